@@ -1,0 +1,1 @@
+"""Terminology in, bounds out: DL-Lite approximations and the datalog bounds."""

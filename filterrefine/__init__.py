@@ -1,0 +1,1 @@
+"""Exact answers over OWL 2 ontologies with large data."""

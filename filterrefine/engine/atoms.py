@@ -1,0 +1,34 @@
+"""Conjunctive queries as the engine takes them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sroiq.concepts import Concept
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    name: str
+
+
+# A variable, or a term as in `filterrefine.terms`.
+Argument = Variable | str
+
+
+@dataclass(frozen=True, slots=True)
+class ClassAtom:
+    concept: Concept
+    subject: Argument
+
+
+@dataclass(frozen=True, slots=True)
+class PropertyAtom:
+    """An object or data property, or owl:sameAs, under entailment; any other predicate as it was asserted."""
+
+    property: str
+    subject: Argument
+    object: Argument
+
+
+Atom = ClassAtom | PropertyAtom

@@ -1,0 +1,34 @@
+"""The state of one call: its options, its clock and all that it could not decide."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from filterrefine.options import Options, Progress, Stats, no_progress
+from sroiq.deadline import Deadline
+
+
+class Inquiry:
+    def __init__(self, options: Options | None = None, progress: Progress = no_progress) -> None:
+        self.options = options or Options()
+        self.progress = progress
+        self.deadline = Deadline(self.options.timeout)
+        self.stats = Stats()
+        self.reasons: list[str] = []  # why the answer may be incomplete; empty when it is exact
+        self.undecided: list[tuple[str, ...]] = []  # candidate rows, as terms
+        self.warnings: list[str] = []
+
+    def incomplete(self, reason: str) -> None:
+        if reason not in self.reasons:
+            self.reasons.append(reason)
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        started = time.perf_counter()
+        try:
+            yield
+        finally:
+            seconds = self.stats.seconds
+            seconds[name] = seconds.get(name, 0.0) + time.perf_counter() - started

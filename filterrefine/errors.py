@@ -1,0 +1,17 @@
+"""The errors that users meet. Each message stands on its own, without a traceback."""
+
+
+class FilterRefineError(Exception):
+    """Base of all errors that this package raises on purpose."""
+
+
+class InputError(FilterRefineError):
+    """A file, query, name or option is not valid. The message names the place and the cause."""
+
+
+class StoreError(FilterRefineError):
+    """A store cannot be opened, read or changed."""
+
+
+class InconsistentError(FilterRefineError):
+    """The knowledge base has no model, so every answer would hold."""

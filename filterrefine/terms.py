@@ -1,0 +1,50 @@
+"""RDF terms as the store keeps them: an IRI as it is, `_:label`, or a literal in N-Triples syntax."""
+
+import re
+
+from sroiq.concepts import RDF, XSD, Literal
+
+Triple = tuple[str, str, str]
+
+RDF_TYPE = RDF + "type"
+LANG_STRING = RDF + "langString"
+
+_ESCAPES = {"\b": "b", "\t": "t", "\n": "n", "\f": "f", "\r": "r", '"': '"', "\\": "\\"}
+_UNESCAPES = {letter: character for character, letter in _ESCAPES.items()}
+_NEEDS_ESCAPE = re.compile('["\\\\\x00-\x1f\x7f\ufffe\uffff]')
+_ESCAPED = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)")
+
+
+def is_literal(term: str) -> bool:
+    return term.startswith('"')
+
+
+def is_blank(term: str) -> bool:
+    return term.startswith("_:")
+
+
+def literal_term(literal: Literal) -> str:
+    """The canonical N-Triples form, which is also what pyoxigraph prints."""
+    quoted = '"' + _NEEDS_ESCAPE.sub(_escape, literal.lexical) + '"'
+    if literal.language:
+        return f"{quoted}@{literal.language.lower()}"
+    return quoted if literal.datatype == XSD + "string" else f"{quoted}^^<{literal.datatype}>"
+
+
+def term_literal(term: str) -> Literal:
+    body, _, suffix = term[1:].rpartition('"')
+    lexical = _ESCAPED.sub(_unescape, body) if "\\" in body else body
+    if not suffix:
+        return Literal(lexical)
+    if suffix[0] == "@":
+        return Literal(lexical, LANG_STRING, suffix[1:])
+    return Literal(lexical, suffix[3:-1])
+
+
+def _escape(match: re.Match[str]) -> str:
+    return "\\" + _ESCAPES.get(match[0], f"u{ord(match[0]):04X}")
+
+
+def _unescape(match: re.Match[str]) -> str:
+    code = match[1]
+    return chr(int(code[1:], 16)) if len(code) > 1 else _UNESCAPES.get(code, code)

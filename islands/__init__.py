@@ -1,0 +1,1 @@
+"""Cutting a knowledge base into pieces that can be reasoned about alone."""

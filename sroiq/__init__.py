@@ -1,0 +1,1 @@
+"""The logic of OWL 2 DL: syntax, normal form, datatypes and the tableau."""

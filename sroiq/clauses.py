@@ -1,0 +1,166 @@
+"""The normal form that the tableau, the bounds and the islands share.
+
+Class names are small integers and a set of names is an integer bit mask. Nothing is negated, and the only
+disjunction is `Implication`, which speaks of one element. Role 2k is the k-th object property and 2k + 1 its
+inverse, so `role ^ 1` inverts. Chains and transitivity are compiled into `Universal` clauses, which makes it enough
+to follow single edges under `super_roles`. A `trigger` is one name; the clause holds for each element that has it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sroiq.axioms import Axiom
+from sroiq.concepts import DataRange
+
+TOP, BOTTOM = 0, 1
+TOP_BIT, BOTTOM_BIT = 1 << TOP, 1 << BOTTOM
+
+# Individuals, roles and classes that reasoning invents start with this and never reach an answer.
+INTERNAL = "_:filterrefine-"
+
+
+def bits(mask: int) -> Iterator[int]:
+    """The names in a mask, in ascending order."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+class Implication(NamedTuple):
+    """body₁ ⊓ … ⊓ bodyₘ ⊑ head₁ ⊔ … ⊔ headₙ. An empty body is ⊤ and an empty head ⊥.
+
+    The head lists the disjunct that is cheapest to satisfy first.
+    """
+
+    body: tuple[int, ...]
+    head: tuple[int, ...]
+
+
+class Universal(NamedTuple):
+    """trigger ⊑ ∀role.filler, which is also how ∃role⁻.trigger ⊑ filler is written. The filler may be BOTTOM."""
+
+    trigger: int
+    role: int
+    filler: int
+
+
+class Minimum(NamedTuple):
+    """trigger ⊑ ≥number role.filler, with number ≥ 1."""
+
+    trigger: int
+    number: int
+    role: int
+    filler: int
+
+
+class Maximum(NamedTuple):
+    """trigger ⊑ ≤number role.filler, with number ≥ 1. Other clauses derive the filler wherever it holds."""
+
+    trigger: int
+    number: int
+    role: int
+    filler: int
+
+
+class Nominal(NamedTuple):
+    """trigger ⊑ {individual}."""
+
+    trigger: int
+    individual: str
+
+
+class Value(NamedTuple):
+    """trigger ⊑ ∃role.{individual}."""
+
+    trigger: int
+    role: int
+    individual: str
+
+
+class Loop(NamedTuple):
+    """trigger ⊑ ∃role.Self."""
+
+    trigger: int
+    role: int
+
+
+class LoopTest(NamedTuple):
+    """∃role.Self ⊑ result. The result may be BOTTOM."""
+
+    role: int
+    result: int
+
+
+class DataMinimum(NamedTuple):
+    """trigger ⊑ ≥number property.range, with number ≥ 1."""
+
+    trigger: int
+    number: int
+    property: int
+    range: DataRange
+
+
+class DataMaximum(NamedTuple):
+    """trigger ⊑ ≤number property.range, with number ≥ 1."""
+
+    trigger: int
+    number: int
+    property: int
+    range: DataRange
+
+
+class DataTest(NamedTuple):
+    """∃property.range ⊑ result. The result may be BOTTOM; ∀property.D is a test for the complement of D."""
+
+    property: int
+    range: DataRange
+    result: int
+
+
+class Key(NamedTuple):
+    """Named individuals with the trigger that share a value of each role and property are the same."""
+
+    trigger: int
+    roles: tuple[int, ...]
+    properties: tuple[int, ...]
+
+
+class Unsupported(NamedTuple):
+    """An axiom outside OWL 2 DL, which the normal form leaves out."""
+
+    axiom: Axiom
+    reason: str
+
+
+@dataclass(frozen=True)
+class NormalForm:
+    """A compiled terminology. Extending one only appends to each field."""
+
+    size: int  # every name is below this
+    classes: dict[str, int]  # the name of each named class, owl:Thing and owl:Nothing included
+    roles: tuple[str, ...]
+    super_roles: tuple[frozenset[int], ...]  # for each role and inverse: itself and all above it
+    chains: tuple[tuple[tuple[int, ...], int], ...]  # transitivity is the chain (r, r) under r
+    properties: tuple[str, ...]  # data properties
+    super_properties: tuple[frozenset[int], ...]
+    # What complex and negative assertions say of an individual, and the names that recognise {individual}.
+    facts: tuple[tuple[str, int], ...]
+    implications: tuple[Implication, ...]
+    universals: tuple[Universal, ...]
+    minimums: tuple[Minimum, ...]
+    maximums: tuple[Maximum, ...]
+    nominals: tuple[Nominal, ...]
+    values: tuple[Value, ...]
+    loops: tuple[Loop, ...]
+    loop_tests: tuple[LoopTest, ...]
+    disjoint_roles: tuple[tuple[int, int], ...]  # asymmetry is (r, r ^ 1)
+    data_minimums: tuple[DataMinimum, ...]
+    data_maximums: tuple[DataMaximum, ...]
+    data_tests: tuple[DataTest, ...]
+    disjoint_properties: tuple[tuple[int, int], ...]
+    keys: tuple[Key, ...]
+    unsupported: tuple[Unsupported, ...]

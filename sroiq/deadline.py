@@ -1,0 +1,28 @@
+"""Time limits for reasoning."""
+
+import math
+import time
+
+
+class OutOfTimeError(Exception):
+    """Reasoning stopped before it reached a verdict."""
+
+
+class Deadline:
+    """A moment after which reasoning gives up. Without seconds it never comes."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self.end = math.inf if seconds is None else time.monotonic() + seconds
+
+    def remaining(self) -> float | None:
+        return None if self.end == math.inf else max(0.0, self.end - time.monotonic())
+
+    def passed(self) -> bool:
+        return time.monotonic() >= self.end
+
+    def check(self) -> None:
+        if self.passed():
+            raise OutOfTimeError("the time limit was reached")
+
+
+NEVER = Deadline()

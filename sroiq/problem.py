@@ -1,0 +1,60 @@
+"""What goes into the tableau and what comes out. Nodes are indexes into `Problem.labels`."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from sroiq.concepts import Literal
+
+ANONYMOUS = -1
+
+# Does this node have this name in every model?
+Question = tuple[int, int]
+
+
+class Problem(NamedTuple):
+    """Assertions in the terms of one `NormalForm`. Hashable, so equal shapes share a verdict.
+
+    A *stub* stands for an individual whose own obligations are met elsewhere. Of its label only the `Universal`
+    clauses fire. It may witness a `Minimum` of one whose filler it has, but never one of two or more. It is
+    *disturbed* when
+
+    - it gains a name, or an inequality with another input node;
+    - it is merged with an input node or with a root that the tableau introduced;
+    - it gains an edge, or a role on an edge. A nominal stub is not disturbed by that, unless the role is below one in
+      `disjoint_roles` or is counted by a `Maximum` that the stub's label triggers;
+    - an anonymous node that merges into it does any of the above;
+    - a neighbour's `Maximum` would be exceeded if every stub along its role had the filler.
+
+    A *strict* search accepts only models that disturb no stub. A relaxed search lets them be disturbed, so its
+    failure proves that the assertions have no model.
+    """
+
+    labels: tuple[int, ...]
+    absent: tuple[int, ...] = ()  # for each node, names that it must not have; empty for none at all
+    edges: tuple[tuple[int, int, int], ...] = ()  # role, from, to
+    values: tuple[tuple[int, int, Literal], ...] = ()  # data property, node, value
+    different: tuple[tuple[int, ...], ...] = ()  # groups of pairwise different nodes
+    nominals: tuple[tuple[str, int], ...] = ()  # the node of each individual in a `Nominal` or `Value` clause
+    named: frozenset[int] = frozenset()  # the nodes that keys apply to, as subjects and as values
+    stubs: frozenset[int] = frozenset()
+
+
+class Model(NamedTuple):
+    """One model, seen from the input nodes."""
+
+    labels: tuple[int, ...]
+    same: tuple[int, ...]  # for each node, the lowest node that it was merged with
+    # Every edge, under the roles it was made with, between the nodes of `same`; all other elements are ANONYMOUS.
+    edges: frozenset[tuple[int, int, int]]
+    # Data property, node and value, for each generated value that is an input literal or one of finitely many.
+    values: frozenset[tuple[int, int, Literal]]
+    disturbed: frozenset[int]
+
+
+class Sifted(NamedTuple):
+    """The fate of a batch of questions; those not listed were refuted by a model."""
+
+    entailed: frozenset[Question]  # no model (no strict one, in a strict search) lacks them
+    undecided: frozenset[Question]  # time ran out
+    disturbed: frozenset[int]  # the stubs that the refuting models disturbed
