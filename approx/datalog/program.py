@@ -1,0 +1,177 @@
+"""The clauses indexed for both bounds, with the marks that the bounds add to the names.
+
+A mark is a bit beside the names that records something about an individual's place in the data:
+
+- *witness*: a named neighbour meets an existential, so the upper bound needs no successor for it;
+- *forced*: an existential and a functional role together give every neighbour the filler;
+- *degree*: the number of neighbours or values, in unary;
+- *crowded*: a number restriction may be exceeded, so the neighbours may be merged;
+- *merged*: it may be merged with another element, so the upper bound gives it every name;
+- *open*: only the tableau can tell what its surroundings look like in a model.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Generic, Protocol, TypeVar
+
+from sroiq.clauses import BOTTOM_BIT, TOP, Implication, Key, NormalForm, Universal, bits
+from sroiq.spread import Spread, chained_roles, disjoint_roles, mask_of, roles_below, with_inverses
+
+# Degrees above this are all "many".
+DEGREE_LIMIT = 8
+MANY = 1 << 62
+
+Mark = tuple[str | int, ...]
+
+
+class _Triggered(Protocol):
+    @property
+    def trigger(self) -> int: ...
+
+
+C = TypeVar("C", bound=_Triggered)
+
+
+class ByTrigger(Generic[C]):
+    def __init__(self, clauses: tuple[C, ...]) -> None:
+        self._clauses: dict[int, list[C]] = defaultdict(list)
+        for clause in clauses:
+            self._clauses[clause.trigger].append(clause)
+        self.triggers = mask_of(self._clauses)
+
+    def within(self, names: int) -> Iterator[C]:
+        for trigger in bits(names & self.triggers):
+            yield from self._clauses[trigger]
+
+
+class Program:
+    """The program of a terminology, or of one that extends `base` for a query and keeps its numbering."""
+
+    def __init__(self, form: NormalForm, base: Program | None = None) -> None:
+        self.form = form
+        # Only for these clauses does the lower bound write edges and equalities.
+        self.materialised = base.form if base else form
+        self._marks: dict[Mark, int] = dict(base._marks) if base else {}
+        self.size = max(form.size, base.size if base else 0)
+        self.merged, self.open = 1 << self._mark("merged"), 1 << self._mark("open")
+        self.minimums, self.maximums = ByTrigger(form.minimums), ByTrigger(form.maximums)
+        self.nominals, self.values = ByTrigger(form.nominals), ByTrigger(form.values)
+        self.data_minimums, self.data_maximums = ByTrigger(form.data_minimums), ByTrigger(form.data_maximums)
+        self.loops = ByTrigger(form.loops)
+        # The model must show the edges of these roles that touch unnamed elements.
+        self.traced = chained_roles(form) | disjoint_roles(form)
+
+        self.universals = list(form.universals)
+        self.implications = list(form.implications)
+        self._add_witnesses()
+        self._add_forced_fillers()
+        self._add_degrees()
+        self.spread = Spread(form, self.universals)
+        self.names = ((1 << form.size) - 1) & ~mask_of(self._marks.values())
+        self.everything = self.names | self.merged | self.open | mask_of(self.crowded.values())
+        self._index_implications()
+
+    def _mark(self, *key: str | int) -> int:
+        if key not in self._marks:
+            self._marks[key] = self.size
+            self.size += 1
+        return self._marks[key]
+
+    def _add_witnesses(self) -> None:
+        counted = roles_below(self.form, with_inverses(clause.role for clause in self.form.maximums))
+        self.witness: dict[tuple[int, int], int] = {}
+        for _, number, role, filler in self.form.minimums:
+            if number == 1 and (role in counted or role in self.traced) and (role, filler) not in self.witness:
+                mark = self.witness[role, filler] = self._mark("witness", role, filler)
+                self.universals.append(Universal(filler, role ^ 1, mark))
+        self.witnesses = mask_of(self.witness.values())
+
+    def _add_forced_fillers(self) -> None:
+        functional = defaultdict(list)
+        for maximum in self.form.maximums:
+            if maximum.number == 1 and maximum.filler == TOP:
+                functional[maximum.role].append(maximum.trigger)
+        for minimum in self.form.minimums:
+            for role in sorted(self.form.super_roles[minimum.role] & functional.keys()):
+                if minimum.filler != TOP:
+                    mark = self._mark("forced", role, minimum.filler)
+                    self.universals.append(Universal(mark, role, minimum.filler))
+                    self.implications += [Implication((minimum.trigger, other), (mark,)) for other in functional[role]]
+
+    def _add_degrees(self) -> None:
+        form = self.form
+        self.crowded = {clause.role: self._mark("crowded", clause.role) for clause in form.maximums}
+        self.universals += [Universal(mark, role, self._mark("merged")) for role, mark in self.crowded.items()]
+        role_limits = [(role, 0) for pair in form.disjoint_roles for role in pair]
+        role_limits += [(clause.role, clause.number) for clause in form.maximums]
+        value_limits = [(one, 0) for pair in form.disjoint_properties for one in pair]
+        value_limits += [(clause.property, clause.number) for clause in form.data_maximums]
+        self.degrees = self._counters("degree", role_limits)
+        self.value_degrees = self._counters("values", value_limits)
+
+    def _counters(self, kind: str, limits: list[tuple[int, int]]) -> dict[int, Counter]:
+        highest: dict[int, int] = {}
+        for counted, limit in limits:
+            highest[counted] = max(highest.get(counted, 0), min(limit, DEGREE_LIMIT))
+        return {
+            counted: Counter([self._mark(kind, counted, step) for step in range(limit + 1)])
+            for counted, limit in highest.items()
+        }
+
+    def _index_implications(self) -> None:
+        self.horn: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self.disjunctions: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for body, head in self.implications:
+            index = self.horn if len(head) < 2 else self.disjunctions
+            entry = mask_of(body), mask_of(head) or BOTTOM_BIT
+            for name in set(body) or {TOP}:
+                index[name].append(entry)
+        self.horn_triggers, self.disjunction_triggers = mask_of(self.horn), mask_of(self.disjunctions)
+
+    def saturate(self, names: int, new: int) -> int:
+        """Close `names | new` under the Horn implications, given that only those on `new` can be unmet."""
+        names |= new
+        todo = new & self.horn_triggers
+        while todo:
+            lowest = todo & -todo
+            todo ^= lowest
+            for body, head in self.horn[lowest.bit_length() - 1]:
+                if names & body == body and not names & head:
+                    names |= head
+                    todo |= head & self.horn_triggers
+        return names
+
+    def open_disjunctions(self, names: int, known: int) -> set[int]:
+        """The heads of the disjunctions that `names` trigger and `known` does not satisfy."""
+        return {
+            head
+            for name in bits(names & self.disjunction_triggers)
+            for body, head in self.disjunctions[name]
+            if names & body == body and not head & known
+        }
+
+    def loop_results(self, role: int) -> int:
+        """The names of an element that has an edge of this role to itself."""
+        above = with_inverses(self.form.super_roles[role])
+        return mask_of(test.result for test in self.form.loop_tests if test.role in above)
+
+    def firm_properties(self, key: Key) -> list[int]:
+        """The key's data properties that have no values but the asserted ones."""
+        generated = {above for m in self.form.data_minimums for above in self.form.super_properties[m.property]}
+        return [one for one in key.properties if one not in generated]
+
+
+class Counter:
+    """A number kept in unary marks, so that a growing count only ever adds bits."""
+
+    def __init__(self, marks: list[int]) -> None:
+        self._marks = marks
+        self.mask = mask_of(marks)
+
+    def encode(self, count: int) -> int:
+        return mask_of(self._marks[:count])
+
+    def at_most(self, names: int) -> int:
+        return MANY if names & self.mask == self.mask else (names & self.mask).bit_count()

@@ -1,0 +1,138 @@
+"""The upper bound: every name that an individual gets in any branch of the tableau.
+
+Each disjunction is read as a conjunction and ⊥ as an ordinary name. What the lower bound already satisfies is
+skipped, as the tableau would skip it.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cache
+
+from approx.datalog.contexts import Contexts
+from approx.datalog.program import Program
+from sroiq.clauses import BOTTOM_BIT, TOP_BIT, DataMinimum
+from sroiq.concepts import DataOneOf, Literal
+from sroiq.spread import mask_of, nominal_individuals
+
+
+def single_value(minimum: DataMinimum) -> Literal | None:
+    """The value of a has-value restriction on a data property."""
+    if minimum.number == 1 and isinstance(minimum.range, DataOneOf) and len(minimum.range.values) == 1:
+        return minimum.range.values[0]
+    return None
+
+
+class UpperBound:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._contexts = Contexts(lambda names: self._step(names, 0), self._anything)
+        written = program.materialised
+        self._written_values, self._written_nominals = frozenset(written.values), frozenset(written.nominals)
+        self._written_loops = frozenset(written.loops)
+        self._written_data = frozenset(clause for clause in written.data_minimums if single_value(clause))
+        self._soft_keys = mask_of(key.trigger for key in program.form.keys if not program.firm_properties(key))
+        self._all_nominals = nominal_individuals(program.form)
+        # Nominals that may get edges or names that the lower bound does not show. They must be marked as merged.
+        self.reached: set[str] = set()
+        self.close = cache(self._close)
+        self._possible_tests = cache(self._tests_passed_by_some)
+
+    def is_settled(self, known: int, possible: int) -> bool:
+        """Whether the lower bound alone describes this individual in some model."""
+        return not (possible & ~known & self._program.names or possible & (BOTTOM_BIT | self._program.open))
+
+    def _close(self, known: int, names: int) -> int:
+        def step(names: int) -> int:
+            return self._step(names | self._program.merged if names & self._soft_keys else names, known)
+
+        return self._contexts.close(names | known, step)
+
+    def _anything(self, names: int) -> int:
+        self.reached.update(self._all_nominals)
+        return names | self._program.everything
+
+    def _step(self, names: int, known: int) -> int:
+        program = self._program
+        if names & program.merged:
+            return self._anything(names)
+        new = names
+        while new:
+            names = program.saturate(names, new)
+            new = 0
+            for head in program.open_disjunctions(names, known):
+                new |= head & ~names
+        new_edges: Counter[int] = Counter()
+        found = self._from_successors(names, known, new_edges) | self._from_nominals_and_loops(names, known, new_edges)
+        found |= self._from_counting(names, new_edges) | self._from_values(names, known)
+        return names | found & ~program.witnesses
+
+    def _from_successors(self, names: int, known: int, new_edges: Counter[int]) -> int:
+        program, gift = self._program, self._program.spread.gift
+        found = 0
+        for _, number, role, filler in program.minimums.within(names):
+            witness = program.witness.get((role, filler))
+            if number == 1 and witness is not None and known >> witness & 1:
+                continue
+            new_edges[role] += number
+            seed = TOP_BIT | 1 << filler | gift(role, names) & ~program.witnesses
+            for above in program.form.super_roles[role ^ 1] & program.degrees.keys():
+                seed |= program.degrees[above].encode(1)
+            successor = self._contexts.current(seed)
+            found |= gift(role ^ 1, successor) | successor & (BOTTOM_BIT | program.open)
+            if role in program.traced:
+                found |= program.open
+        return found
+
+    def _from_nominals_and_loops(self, names: int, known: int, new_edges: Counter[int]) -> int:
+        program, gift = self._program, self._program.spread.gift
+        found = 0
+        for value in program.values.within(names):
+            if not (known >> value.trigger & 1 and value in self._written_values):
+                self.reached.add(value.individual)
+                new_edges[value.role] += 1
+                found |= program.open | gift(value.role ^ 1, self._anything(0))
+        for nominal in program.nominals.within(names):
+            if not (known >> nominal.trigger & 1 and nominal in self._written_nominals):
+                found |= program.merged
+        for loop in program.loops.within(names):
+            if not (known >> loop.trigger & 1 and loop in self._written_loops):
+                new_edges.update((loop.role, loop.role ^ 1))
+                found |= program.open | gift(loop.role, names) | gift(loop.role ^ 1, names)
+                found |= program.loop_results(loop.role)
+        return found
+
+    def _from_counting(self, names: int, new_edges: Counter[int]) -> int:
+        program, form = self._program, self._program.form
+        found = 0
+        for _, number, role, _ in program.maximums.within(names):
+            new = sum(count for edge, count in new_edges.items() if role in form.super_roles[edge])
+            if program.degrees[role].at_most(names) + new > number:
+                found |= program.open | 1 << program.crowded[role]
+        for first, second in form.disjoint_roles:
+            if names & program.degrees[first].mask and names & program.degrees[second].mask:
+                found |= program.open
+        return found
+
+    def _from_values(self, names: int, known: int) -> int:
+        program, degrees = self._program, self._program.value_degrees
+        found = 0
+        for minimum in program.data_minimums.within(names):
+            if not (known >> minimum.trigger & 1 and minimum in self._written_data):
+                found |= program.open | self._possible_tests(minimum)
+        if any(degrees[m.property].at_most(names) > m.number for m in program.data_maximums.within(names)):
+            found |= program.open
+        if any(names & degrees[a].mask and names & degrees[b].mask for a, b in program.form.disjoint_properties):
+            found |= program.open
+        return found
+
+    def _tests_passed_by_some(self, minimum: DataMinimum) -> int:
+        from sroiq.datatypes import value_set
+
+        form, values = self._program.form, value_set(minimum.range)
+        above = form.super_properties[minimum.property]
+        return mask_of(
+            test.result
+            for test in form.data_tests
+            if test.property in above and not (values & value_set(test.range)).is_empty()
+        )

@@ -1,0 +1,115 @@
+"""What the commands share: opening a source, the reasoning options, and how a run ends."""
+
+from __future__ import annotations
+
+import functools
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+import click
+
+from filterrefine.cli.progress import terminal_progress
+from filterrefine.options import FILTERS, ISLAND_METHODS, REASONERS, Options, Stats
+
+if TYPE_CHECKING:
+    from filterrefine.knowledge_base import KnowledgeBase
+
+FAILED, INCONSISTENT, INCOMPLETE = 1, 3, 4
+UNDECIDED_SHOWN = 20
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+source_argument = click.argument("source")
+format_option = click.option(
+    "--format",
+    "result_format",
+    type=click.Choice(["table", "csv", "tsv", "json", "xml"], case_sensitive=False),
+    default="table",
+    show_default=True,
+    help="All but table are the W3C SPARQL result formats.",
+)
+timeout_option = click.option(
+    "--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="Stop reasoning after this long."
+)
+network_option = click.option("--allow-network", is_flag=True, help="Fetch imports that no local file provides.")
+jobs_option = click.option("--jobs", type=click.IntRange(min=1), default=1, help="Refine in this many processes.")
+stats_option = click.option("--stats", "show_stats", is_flag=True, help="Show the funnel and the time of each stage.")
+sql_option = click.option("--sql", "show_sql", is_flag=True, help="Show the SQL that finds the bounds.")
+
+_REASONING = [
+    click.option("--filter", type=click.Choice(FILTERS), default=Options.filter, help="The upper bound to use."),
+    click.option("--islands", type=click.Choice(ISLAND_METHODS), default=Options.islands, help="How islands are cut."),
+    click.option("--reasoner", type=click.Choice(REASONERS), default=Options.reasoner, help="Who refines."),
+    click.option("--approximations", type=click.IntRange(min=1), default=1, help="DL-Lite TBoxes to intersect."),
+    click.option("--scheduler", metavar="ADDRESS", help="Refine on the Dask cluster with this scheduler."),
+    jobs_option,
+    timeout_option,
+    network_option,
+]
+
+
+def reasoning_options(command: F) -> F:
+    """Add the fields of `Options` and --allow-network; take them as `**options` and pass them to `opened`."""
+    return functools.reduce(lambda decorated, option: option(decorated), reversed(_REASONING), command)
+
+
+@contextmanager
+def opened(source: str, *, allow_network: bool = False, **options: Any) -> Iterator[KnowledgeBase]:
+    """A store, or a temporary one that holds the ontology. One time limit covers the loading and the command."""
+    from filterrefine.knowledge_base import KnowledgeBase
+
+    with terminal_progress() as progress, KnowledgeBase._of_source(source, allow_network, progress, options) as kb:
+        yield kb
+
+
+class Outcome(Protocol):
+    @property
+    def reasons(self) -> Iterable[str]: ...
+
+
+def finish(outcome: Outcome, *, show_stats: bool = False, show_sql: bool = False) -> None:
+    """Report on a result or an `Inquiry` after its output was written; exit with status 4 if it is incomplete."""
+    sys.stdout.flush()
+    reasons = list(outcome.reasons)
+    for warning in getattr(outcome, "warnings", ()):
+        say(f"warning: {warning}")
+    stats: Stats | None = getattr(outcome, "stats", None)
+    if stats and show_sql:
+        for statement in stats.sql:
+            say(f"{statement};\n")
+    if stats and show_stats:
+        say(describe(stats))
+    if reasons:
+        say("The result is sound but may be incomplete:")
+        for reason in reasons:
+            say(f"  {reason}")
+        undecided = list(getattr(outcome, "undecided", ()))
+        if undecided:
+            say(f"Undecided ({len(undecided)}):")
+            for row in undecided[:UNDECIDED_SHOWN]:
+                say("  " + ("  ".join(map(str, row)) if isinstance(row, tuple) else str(row)))
+            if len(undecided) > UNDECIDED_SHOWN:
+                say(f"  and {len(undecided) - UNDECIDED_SHOWN} more")
+        raise SystemExit(INCOMPLETE)
+
+
+def say(message: str) -> None:
+    """Write to standard error. Messages quote users' data, which must not drive the terminal."""
+    shown = (c if c.isprintable() or c in "\n\t" else c.encode("unicode_escape").decode() for c in message)
+    click.echo("".join(shown), err=True)
+
+
+def describe(stats: Stats) -> str:
+    sizes = stats.island_sizes
+    lines = [
+        ("known answers", f"{stats.known:,}"),
+        ("candidates", f"{stats.candidates:,}"),
+        ("refined", f"{stats.refined:,}"),
+        ("accepted", f"{stats.accepted:,}"),
+        ("tableau runs", f"{stats.tableau_runs:,}"),
+        ("island sizes", f"mean {sum(sizes) / len(sizes):.1f}, largest {max(sizes):,}" if sizes else "none"),
+        *((f"time: {stage}", f"{seconds:.3f} s") for stage, seconds in stats.seconds.items()),
+    ]
+    return "\n".join(f"{label:<20}{value}" for label, value in lines)

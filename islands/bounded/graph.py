@@ -1,0 +1,34 @@
+"""What the bounded islands read: individuals as integers, each with its two bounds."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Protocol
+
+from sroiq.concepts import Literal
+
+
+class BoundedGraph(Protocol):
+    """The assertions after the lower bound's equalities and edges were applied. Bounds are masks of names."""
+
+    @property
+    def nominals(self) -> Mapping[str, int]:
+        """The node of each individual in a `Nominal` or `Value` clause."""
+
+    def nodes(self) -> Iterable[int]: ...
+
+    def bounds(self, node: int) -> tuple[int, int]: ...
+
+    def neighbours(self, node: int, roles: frozenset[int]) -> Iterable[tuple[int, int, int]]:
+        """Role, neighbour and the neighbour's lower bound, for the edges made with exactly one of these roles."""
+
+    def values(self, node: int, properties: frozenset[int]) -> Iterable[tuple[int, Literal]]: ...
+
+    def different(self, nodes: Collection[int]) -> Iterable[Collection[int]]:
+        """The groups among these nodes that are asserted to be pairwise different."""
+
+    def is_named(self, node: int) -> bool: ...
+
+    def companions(self, node: int) -> Iterable[int] | None:
+        """The nodes that a key ties to this one; None if that could be any node."""
+
+    def group(self, node: int) -> Collection[int]:
+        """The nodes that share a piece with this one in the model that showed consistency, itself included."""

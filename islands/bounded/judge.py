@@ -1,0 +1,149 @@
+"""What the tableau can conclude from one island.
+
+A strict model leaves its stubs as they are, so it can replace the island's part of the model that showed the
+knowledge base consistent: it refutes for good. A relaxed search that fails has used only true assertions: it proves
+for good. Between the two, the island has to grow by the stubs that the relaxed models disturbed.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from islands.bounded.builder import Shape
+from sroiq.clauses import NormalForm, bits
+from sroiq.concepts import Literal
+from sroiq.deadline import Deadline, OutOfTimeError
+from sroiq.problem import ANONYMOUS, Model, Problem, Question
+from sroiq.spread import chained_roles, disjoint_roles, roles_below, with_inverses
+from sroiq.tableau import Tableau
+
+
+class Task(NamedTuple):
+    """Without questions, the task is to find a model."""
+
+    shape: Shape
+    questions: tuple[Question, ...] = ()
+    supposed: tuple[Question, ...] = ()  # names given to nodes for this task only
+
+
+class Extras(NamedTuple):
+    """What a model says of named individuals beyond the assertions. Entailed edges and values are among these."""
+
+    same: tuple[tuple[int, int], ...] = ()
+    edges: tuple[tuple[int, int, int], ...] = ()
+    values: tuple[tuple[int, int, Literal], ...] = ()
+
+
+class Verdict(NamedTuple):
+    entailed: frozenset[Question] = frozenset()
+    unsettled: frozenset[Question] = frozenset()  # they need a larger island, or more time
+    grow: frozenset[int] | None = None  # the stubs to pull in; empty for the whole knowledge base
+    timed_out: bool = False
+    inconsistent: bool = False
+    extras: Extras = Extras()
+
+
+class Judge:
+    def __init__(self, form: NormalForm) -> None:
+        self._form, self._tableau = form, Tableau(form)
+        self._chained, self._disjoint = chained_roles(form), disjoint_roles(form)
+        self._key_roles = with_inverses(roles_below(form, (role for key in form.keys for role in key.roles)))
+        keyed = {one for key in form.keys for one in key.properties}
+        self._key_properties = {one for one, above in enumerate(form.super_properties) if above & keyed}
+        self._role_only_keys = any(not key.properties for key in form.keys)
+
+    def decide(self, task: Task, deadline: Deadline) -> Verdict:
+        relaxed = task.shape.problem
+        if task.supposed:
+            relaxed = relaxed._replace(labels=_with(relaxed.labels, [(n, 1 << name) for n, name in task.supposed]))
+        strict = relaxed._replace(absent=_with(relaxed.absent, list(task.shape.watched)))
+        try:
+            deadline.check()
+            if task.questions:
+                return self._answer(task, strict, relaxed, deadline)
+            return self._find_model(task.shape, strict, relaxed, deadline)
+        except OutOfTimeError:
+            return Verdict(unsettled=frozenset(task.questions), timed_out=True)
+
+    def _find_model(self, shape: Shape, strict: Problem, relaxed: Problem, deadline: Deadline) -> Verdict:
+        model = self._tableau.open(strict, strict=True).solve(deadline=deadline)
+        if model is not None:
+            spill = self._spill(shape, model)
+            return Verdict(extras=self._extras(strict, model)) if spill is None else Verdict(grow=spill)
+        if strict.stubs or shape.watched:
+            model = self._tableau.open(relaxed).solve(deadline=deadline)
+        return Verdict(inconsistent=True) if model is None else Verdict(grow=model.disturbed)
+
+    def _answer(self, task: Task, strict: Problem, relaxed: Problem, deadline: Deadline) -> Verdict:
+        shape = task.shape
+        spills: list[frozenset[int]] = []
+        if (self._disjoint or self._form.keys) and not shape.whole:
+            standing = self._refute_one_by_one(task, strict, spills, deadline)
+        else:
+            sifted = self._tableau.open(strict, strict=True).sift(task.questions, deadline)
+            if not (strict.stubs or shape.watched):
+                return Verdict(sifted.entailed, sifted.undecided, timed_out=bool(sifted.undecided))
+            standing = sifted.entailed | sifted.undecided
+        if not standing:
+            return Verdict()
+        sifted = self._tableau.open(relaxed).sift(sorted(standing), deadline)
+        unsettled = standing - sifted.entailed
+        if not unsettled or deadline.passed():
+            return Verdict(sifted.entailed, unsettled, timed_out=bool(unsettled))
+        grow = sifted.disturbed.union(*spills) if all(spills) else frozenset()
+        return Verdict(sifted.entailed, unsettled, grow)
+
+    def _refute_one_by_one(
+        self, task: Task, strict: Problem, spills: list[frozenset[int]], deadline: Deadline
+    ) -> frozenset[Question]:
+        """Like `sift`, but looks at each model, since some cannot be glued although they disturb no stub."""
+        search = self._tableau.open(strict, strict=True)
+        standing = set(task.questions)
+        for question in task.questions:
+            model = search.solve([question], deadline) if question in standing else None
+            if model is None:
+                continue
+            spill = self._spill(task.shape, model)
+            if spill is None:
+                standing = {(node, name) for node, name in standing if model.labels[node] >> name & 1}
+            else:
+                spills.append(spill)
+        return frozenset(standing)
+
+    def _spill(self, shape: Shape, model: Model) -> frozenset[int] | None:
+        """The stubs to pull in if keys or disjoint roles could set this model against another piece."""
+        if shape.whole or not (self._disjoint or self._form.keys):
+            return None
+        problem, extras = shape.problem, self._extras(shape.problem, model)
+        if any(one in self._key_properties for one, _, _ in extras.values):
+            return frozenset()
+        new_key_edges = any(role in self._key_roles and ANONYMOUS not in ends for role, *ends in extras.edges)
+        if new_key_edges or (extras.same and self._role_only_keys):
+            return frozenset()
+        merged = {node for pair in extras.same for node in pair}
+        exposed = {to for role, node, to in problem.edges if node in merged and role in self._disjoint}
+        return frozenset(exposed & problem.stubs) or None
+
+    def _extras(self, problem: Problem, model: Model) -> Extras:
+        same = model.same
+        edges = {(role, same[node], same[to]) for role, node, to in problem.edges}
+        edges |= {(role ^ 1, to, node) for role, node, to in edges}
+        values = {(one, same[node], value) for one, node, value in problem.values}
+        return Extras(
+            tuple((node, first) for node, first in enumerate(same) if node != first),
+            tuple(sorted(e for e in model.edges - edges if e[0] in self._chained or ANONYMOUS not in e[1:])),
+            tuple(sorted((value for value in model.values - values if value[1] != ANONYMOUS), key=repr)),
+        )
+
+
+def questions_about(node: int, names: int) -> list[Question]:
+    return [(node, name) for name in bits(names)]
+
+
+def _with(masks: tuple[int, ...], additions: list[tuple[int, int]]) -> tuple[int, ...]:
+    if not additions:
+        return masks
+    grown = list(masks)
+    for node, names in additions:
+        grown[node] |= names
+    return tuple(grown)

@@ -1,0 +1,112 @@
+"""The edges of one individual that can matter, given its bounds."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cache
+from typing import NamedTuple
+
+from islands.bounded.graph import BoundedGraph
+from sroiq.clauses import TOP_BIT, NormalForm
+from sroiq.concepts import Literal
+from sroiq.spread import Spread, disjoint_roles, roles_below
+
+# Neighbours are alike when they have the same roles to the centre and the same label.
+Likeness = tuple[tuple[int, ...], int]
+
+# Stars with more neighbours than this are kept, since many islands meet at a hub.
+HUB_SIZE = 32
+KEPT_NEIGHBOURS = 1_000_000
+
+
+class Interest(NamedTuple):
+    """What matters around any individual with certain bounds."""
+
+    roles: frozenset[int]
+    sent: dict[int, int]  # for each role, the undecided names that could cross an edge
+    counted: frozenset[int]
+    copies: int  # how many alike neighbours counting can tell apart
+    properties: frozenset[int]
+
+
+class Star(NamedTuple):
+    known: int
+    possible: int
+    roles: dict[int, tuple[int, ...]]  # for each neighbour that matters
+    alike: list[tuple[Likeness, list[int]]]  # those of them that are not nominals, in a canonical order
+    nominals: list[int]
+    counted: frozenset[int]
+    copies: int
+    values: list[tuple[int, Literal]]
+
+
+class Stars:
+    """`free` are names that the upper bound knows nothing about, so anyone may have them."""
+
+    def __init__(self, form: NormalForm, graph: BoundedGraph, free: int = 0) -> None:
+        self._form, self._graph, self._free = form, graph, free
+        self._spread = Spread(form, form.universals)
+        self._disjoint = disjoint_roles(form)
+        self._key_roles = roles_below(form, (role for key in form.keys for role in key.roles))
+        self._nominals = frozenset(graph.nominals.values())
+        self._interest = cache(self._find_interest)
+        self._hubs: dict[int, Star] = {}
+        self._kept = 0
+
+    def of(self, node: int) -> Star:
+        star = self._hubs.get(node)
+        if star is None:
+            star = self._read(node)
+            if len(star.roles) > HUB_SIZE:
+                if self._kept > KEPT_NEIGHBOURS:
+                    self._hubs, self._kept = {}, 0
+                self._hubs[node] = star
+                self._kept += len(star.roles)
+        return star
+
+    def _read(self, node: int) -> Star:
+        known, possible = self._graph.bounds(node)
+        possible |= self._free
+        interest = self._interest(known, possible)
+        roles: dict[int, tuple[int, ...]] = {}
+        labels: dict[int, int] = {}
+        for role, neighbour, names in self._graph.neighbours(node, interest.roles):
+            sent = interest.sent[role]
+            if role in interest.counted:
+                label = names
+            elif sent & ~names or role in self._disjoint or role in self._key_roles or neighbour in self._nominals:
+                label = TOP_BIT | names & sent
+            else:
+                continue
+            if neighbour in roles:
+                roles[neighbour] = tuple(sorted({*roles[neighbour], role}))
+                labels[neighbour] |= label
+            else:
+                roles[neighbour], labels[neighbour] = (role,), label
+        alike = defaultdict(list)
+        nominals = []
+        for neighbour, label in labels.items():
+            if neighbour in self._nominals:
+                nominals.append(neighbour)
+            else:
+                alike[roles[neighbour], label].append(neighbour)
+        values = list(self._graph.values(node, interest.properties)) if interest.properties else []
+        return Star(known, possible, roles, sorted(alike.items()), nominals, interest.counted, interest.copies, values)
+
+    def _find_interest(self, known: int, possible: int) -> Interest:
+        form = self._form
+        maximums = [clause for clause in form.maximums if possible >> clause.trigger & 1]
+        counted = roles_below(form, (clause.role for clause in maximums))
+        to_nominals = {clause.role for clause in form.values if possible >> clause.trigger & 1}
+        sent = {role: self._spread.gift(role, possible & ~known) for role in range(len(form.super_roles))}
+        roles = counted | self._disjoint | to_nominals | {role for role, names in sent.items() if names}
+        # Tests on asserted values are already in the lower bound; values matter only where they are compared.
+        compared = {one for pair in form.disjoint_properties for one in pair}
+        compared.update(clause.property for clause in form.data_maximums if possible >> clause.trigger & 1)
+        compared.update(test.property for test in form.data_tests if self._free >> test.result & 1)
+        for key in form.keys:
+            if possible >> key.trigger & 1:
+                roles |= roles_below(form, key.roles)
+                compared.update(key.properties)
+        properties = frozenset(one for one, above in enumerate(form.super_properties) if above & compared)
+        return Interest(roles, sent, counted, 1 + max((clause.number for clause in maximums), default=0), properties)
