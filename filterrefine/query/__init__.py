@@ -1,0 +1,1 @@
+"""Query languages: SPARQL, and class expressions in Manchester syntax."""
