@@ -1,0 +1,192 @@
+"""From data ranges to sets of values: the value space of each datatype, and what each facet cuts from it."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Iterator
+from functools import lru_cache, reduce
+
+from sroiq.concepts import OWL, RDF, RDFS, XSD, DataAnd, DataNot, DataOneOf, DataRange, Datatype, Literal, Restricted
+from sroiq.datatypes import values
+from sroiq.datatypes.automata import TooManyStatesError, automaton
+from sroiq.datatypes.floats import INFINITY
+from sroiq.datatypes.languages import negate
+from sroiq.datatypes.literals import INTEGER_TYPES, STRING_TYPES, IllTypedError, prefixed, value_of
+from sroiq.datatypes.matcher import matcher
+from sroiq.datatypes.patterns import PatternError
+from sroiq.datatypes.regions import AFTER, BEFORE, BOTTOM, FULL, NO_LINE, TOP, WHOLE_LINE, Region, Steps, between
+from sroiq.datatypes.sets import EVERYTHING, ValueSet
+from sroiq.datatypes.times import MAX_OFFSET
+from sroiq.datatypes.values import Value
+
+PATTERN = XSD + "pattern"
+LANG_RANGE = RDF + "langRange"
+LENGTHS = (XSD + "length", XSD + "minLength", XSD + "maxLength")
+# For each ordering facet: whether it is a lower bound, and on which side of its value it cuts.
+BOUNDS = {
+    XSD + "minInclusive": (True, BEFORE),
+    XSD + "minExclusive": (True, AFTER),
+    XSD + "maxInclusive": (False, AFTER),
+    XSD + "maxExclusive": (False, BEFORE),
+}
+
+_TIMES = (values.LOCAL_TIME, values.ZONED_TIME)
+_TEXTS = (values.STRING, values.TAGGED, values.URI)
+_SEQUENCES = (*_TEXTS, values.HEX, values.BASE64)
+_ORDERS = (values.REAL_SPACES, (values.FLOAT,), (values.DOUBLE,), _TIMES)
+_LANGUAGE_RANGE = re.compile(r"([a-z]{1,8}|\*)(-([a-z0-9]{1,8}|\*))*")
+
+_SPACES_OF: dict[str, tuple[str, ...]] = {
+    OWL + "real": values.REAL_SPACES,
+    OWL + "rational": (values.INTEGER, values.DECIMAL, values.RATIONAL),
+    XSD + "decimal": (values.INTEGER, values.DECIMAL),
+    XSD + "float": (values.FLOAT,),
+    XSD + "double": (values.DOUBLE,),
+    XSD + "boolean": (values.BOOLEAN,),
+    XSD + "string": (values.STRING,),
+    RDF + "PlainLiteral": (values.STRING, values.TAGGED),
+    RDF + "langString": (values.TAGGED,),
+    XSD + "anyURI": (values.URI,),
+    XSD + "hexBinary": (values.HEX,),
+    XSD + "base64Binary": (values.BASE64,),
+    XSD + "dateTime": _TIMES,
+    XSD + "dateTimeStamp": (values.ZONED_TIME,),
+    RDF + "XMLLiteral": (values.XML,),
+    RDFS + "Literal": values.SPACES,
+    **dict.fromkeys(INTEGER_TYPES, (values.INTEGER,)),
+    **dict.fromkeys(STRING_TYPES, (values.STRING,)),
+}
+
+
+class UnsupportedRangeError(ValueError):
+    """A data range has no meaning under the OWL 2 datatype map."""
+
+
+@lru_cache(maxsize=8192)
+def value_set(data_range: DataRange) -> ValueSet:
+    """Raises `UnsupportedRangeError` or `IllTypedError`; `problem_with` tells beforehand."""
+    if isinstance(data_range, Datatype):
+        return _datatype(data_range.iri)
+    if isinstance(data_range, Restricted):
+        result = _datatype(data_range.datatype)
+        for facet, literal in data_range.facets:
+            result &= _facet(data_range.datatype, facet, value_of(literal))
+        return result
+    if isinstance(data_range, DataOneOf):
+        return ValueSet.of(map(value_of, data_range.values))
+    if isinstance(data_range, DataNot):
+        return ~value_set(data_range.operand)
+    operands = map(value_set, data_range.operands)
+    return reduce(operator.and_, operands, EVERYTHING) if isinstance(data_range, DataAnd) else ValueSet.union(operands)
+
+
+def contains(data_range: DataRange, literal: Literal) -> bool:
+    return value_of(literal) in value_set(data_range)
+
+
+@lru_cache(maxsize=8192)
+def problem_with(data_range: DataRange) -> str | None:
+    """Why the range cannot be reasoned with exactly, or None if it can."""
+    try:
+        value_set(data_range)
+    except (UnsupportedRangeError, IllTypedError) as error:
+        return str(error)
+    for facet, literal in _literals(data_range):
+        value = value_of(literal)
+        if value.space == values.OPAQUE:
+            return f"the OWL 2 datatype map has no literals of the datatype {prefixed(literal.datatype)}"
+        if facet == PATTERN:
+            try:
+                automaton(value.content)
+            except TooManyStatesError as error:
+                return f"the pattern {value.content!r} cannot be used: {error}"
+    return None
+
+
+def _literals(data_range: DataRange) -> Iterator[tuple[str | None, Literal]]:
+    if isinstance(data_range, Restricted):
+        yield from data_range.facets
+    elif isinstance(data_range, DataOneOf):
+        yield from ((None, literal) for literal in data_range.values)
+    elif not isinstance(data_range, Datatype):
+        for operand in (data_range.operand,) if isinstance(data_range, DataNot) else data_range.operands:
+            yield from _literals(operand)
+
+
+def _in_spaces(spaces: tuple[str, ...], steps: Steps) -> ValueSet:
+    return ValueSet(dict.fromkeys(spaces, FULL if steps == WHOLE_LINE else Region.of(steps)))
+
+
+def _datatype(iri: str) -> ValueSet:
+    if iri not in _SPACES_OF:
+        raise UnsupportedRangeError(f"the datatype {prefixed(iri)} is not in the OWL 2 datatype map")
+    if iri == RDFS + "Literal":
+        return EVERYTHING
+    if iri in STRING_TYPES:
+        return _in_spaces(_SPACES_OF[iri], Steps((), (STRING_TYPES[iri],)))
+    least, most = INTEGER_TYPES.get(iri, (None, None))
+    if least is None and most is None:
+        return _in_spaces(_SPACES_OF[iri], WHOLE_LINE)
+    steps = between(BOTTOM if least is None else (least, BEFORE), TOP if most is None else (most, AFTER))
+    return _in_spaces(_SPACES_OF[iri], steps)
+
+
+def _facet(datatype: str, facet: str, value: Value) -> ValueSet:
+    spaces = _SPACES_OF[datatype]
+
+    def require(condition: bool, expected: str) -> None:
+        if not condition:
+            raise UnsupportedRangeError(f"the facet {prefixed(facet)} of {prefixed(datatype)} needs {expected}")
+
+    order = next((order for order in _ORDERS if set(spaces) <= set(order)), None)
+    if facet in BOUNDS and order:
+        require(value.space in order, "a value of that datatype")
+        return _bounded(value, *BOUNDS[facet])
+    if facet in LENGTHS and set(spaces) <= set(_SEQUENCES):
+        require(value.space == values.INTEGER and value.content >= 0, "a whole number, 0 or more")
+        low = BOTTOM if facet == XSD + "maxLength" else (value.content, BEFORE)
+        return _in_spaces(spaces, between(low, TOP if facet == XSD + "minLength" else (value.content, AFTER)))
+    if facet == PATTERN and set(spaces) <= set(_TEXTS):
+        require(value.space == values.STRING, "a string")
+        return _in_spaces(spaces, Steps((), (_checked(value.content),)))
+    if facet == LANG_RANGE and datatype in (RDF + "PlainLiteral", RDF + "langString"):
+        is_range = value.space == values.STRING and _LANGUAGE_RANGE.fullmatch(value.content.lower())
+        require(bool(is_range), "a language range such as 'en' or 'de-*-CH'")
+        tags = _checked(_tag_pattern(value.content.lower()))
+        return ValueSet({values.TAGGED: Region(((tags, WHOLE_LINE), (negate(tags), NO_LINE)))})
+    raise UnsupportedRangeError(f"{prefixed(datatype)} has no facet {prefixed(facet)} in OWL 2")
+
+
+def _checked(pattern: str) -> str:
+    try:
+        matcher(pattern)
+    except PatternError as error:
+        raise UnsupportedRangeError(f"the pattern {pattern!r} cannot be used: {error}") from None
+    return pattern
+
+
+def _tag_pattern(language_range: str) -> str:
+    """Extended filtering (RFC 4647): subtags may be skipped, but not single letters, which start an extension."""
+    first, *rest = language_range.split("-")
+    later = "".join(f"(-[^-][^-]+)*-{subtag}" for subtag in rest if subtag != "*")
+    return f"{'[^-]+' if first == '*' else first}{later}(-.*)?"
+
+
+def _bounded(value: Value, lower: bool, side: int) -> ValueSet:
+    def ray(key: object, side: int) -> Steps:
+        return Steps(((key, side),), (not lower, lower))
+
+    space, content = value
+    if space in _TIMES:
+        # A time without a zone is comparable to one with a zone only if the order is the same in every zone.
+        instant = content if space == values.LOCAL_TIME else content[0]
+        margin = ray(instant + MAX_OFFSET * 60, AFTER) if lower else ray(instant - MAX_OFFSET * 60, BEFORE)
+        return ValueSet({name: Region.of(ray(instant, side) if name == space else margin) for name in _TIMES})
+    if space in INFINITY:
+        if content > INFINITY[space]:
+            return ValueSet({})  # nothing is comparable to NaN
+        if content in (-1, 0):
+            content = -1 if side == BEFORE else 0  # the two zeros are equal in the order, though not identical
+        return _in_spaces((space,), ray(content, side).intersection(between(BOTTOM, (INFINITY[space], AFTER))))
+    return _in_spaces(values.REAL_SPACES, ray(content, side))

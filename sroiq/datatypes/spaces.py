@@ -1,0 +1,201 @@
+"""What a region means in each value space: membership, size and members."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count
+from typing import Any
+
+from sroiq.datatypes import values
+from sroiq.datatypes.automata import automaton
+from sroiq.datatypes.floats import INFINITY
+from sroiq.datatypes.languages import Language, accepts, both
+from sroiq.datatypes.numbers import number_value
+from sroiq.datatypes.patterns import CODE_POINTS
+from sroiq.datatypes.regions import BEFORE, BOTTOM, TOP, Cut, Region
+from sroiq.datatypes.times import MAX_OFFSET
+
+LANGUAGE_TAG = "[a-z]{1,8}(-[a-z0-9]{1,8})*"
+UNNAMED_DATATYPE = "urn:sroiq:value"
+
+_OFFSETS = sorted(range(-MAX_OFFSET, MAX_OFFSET + 1), key=abs)
+
+
+class Space:
+    """A subclass says what one interval holds. Sizes are cut off at `limit`, or are `math.inf`."""
+
+    def has(self, region: Region, content: Any) -> bool:
+        return region.cases[0][1].at(content) is True
+
+    def size(self, region: Region, limit: int) -> float:
+        sizes = [self._size(low, high, cell, limit) for low, high, cell in region.cases[0][1].intervals()]
+        return math.inf if math.inf in sizes else sum(sizes)
+
+    def members(self, region: Region) -> Iterator[Any]:
+        for low, high, cell in region.cases[0][1].intervals():
+            yield from self._members(low, high, cell)
+
+    def _size(self, low: Cut, high: Cut, cell: Language, limit: int) -> float:
+        raise NotImplementedError
+
+    def _members(self, low: Cut, high: Cut, cell: Language) -> Iterator[Any]:
+        raise NotImplementedError
+
+
+class Discrete(Space):
+    """Whole numbers from `least` to `most`."""
+
+    def __init__(self, least: int | None = None, most: int | None = None) -> None:
+        self.least, self.most = least, most
+
+    def bounds(self, low: Cut, high: Cut) -> tuple[int | None, int | None]:
+        first, last = self.least, self.most
+        if low != BOTTOM:
+            start = math.ceil(low[0]) if low[1] == BEFORE else math.floor(low[0]) + 1
+            first = start if first is None else max(first, start)
+        if high != TOP:
+            end = math.ceil(high[0]) - 1 if high[1] == BEFORE else math.floor(high[0])
+            last = end if last is None else min(last, end)
+        return first, last
+
+    def _size(self, low: Cut, high: Cut, cell: Language, limit: int) -> float:
+        first, last = self.bounds(low, high)
+        return math.inf if first is None or last is None else max(0, min(limit, last - first + 1))
+
+    def _members(self, low: Cut, high: Cut, cell: Language) -> Iterator[Any]:
+        first, last = self.bounds(low, high)
+        if first is None:
+            return count() if last is None else count(last, -1)
+        return count(first) if last is None else iter(range(first, last + 1))
+
+
+class Dense(Space):
+    """Numbers or instants of one kind, of which infinitely many lie between any two."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def _size(self, low: Cut, high: Cut, cell: Language, limit: int) -> float:
+        return math.inf if low[0] < high[0] else sum(1 for _ in self._members(low, high, cell))
+
+    def _members(self, low: Cut, high: Cut, cell: Language) -> Iterator[Any]:
+        if low[0] == high[0]:
+            yield from self._at(low[0]) if self.name != values.IRRATIONAL else ()
+            return
+        start = low[0] if low != BOTTOM else 0 if high == TOP else high[0] - 1
+        end = high[0] if high != TOP else start + 1
+        # Ever finer grids: thirds for the numbers that have no decimal numeral, tenths for the rest.
+        base = 3 if self.name == values.RATIONAL else 10
+        for scale in (base**places for places in count(1)):
+            for numerator in range(math.floor(start * scale) + 1, math.ceil(end * scale)):
+                if numerator % base:
+                    yield from self._at(Fraction(numerator, scale))
+
+    def _at(self, key: Fraction | int) -> list[Any]:
+        if self.name in (values.DECIMAL, values.RATIONAL):
+            return [key] if number_value(Fraction(key)).space == self.name else []
+        return [key]
+
+
+class ZonedTimes(Dense):
+    """One instant is a different value in each time zone."""
+
+    def has(self, region: Region, content: Any) -> bool:
+        return super().has(region, content[0])
+
+    def _at(self, key: Fraction | int) -> list[Any]:
+        return [(key, offset) for offset in _OFFSETS]
+
+
+class Sequences(Discrete):
+    """Sequences over an alphabet, keyed by their length."""
+
+    def __init__(self, letters: int) -> None:
+        super().__init__(least=0)
+        self.letters = letters
+
+    def lengths(self, low: Cut, high: Cut) -> tuple[int, int | None]:
+        shortest, longest = self.bounds(low, high)
+        return shortest or 0, longest
+
+    def has(self, region: Region, content: Any) -> bool:
+        return accepts(region.cases[0][1].at(len(content)), content)
+
+    def _size(self, low: Cut, high: Cut, cell: Language, limit: int) -> float:
+        shortest, longest = self.lengths(low, high)
+        if longest is not None and longest < shortest:
+            return 0
+        if cell is not True:
+            machine = automaton(cell)
+            return math.inf if longest is None and not machine.is_finite() else machine.size(shortest, longest, limit)
+        if longest is None:
+            return math.inf
+        if longest > limit.bit_length():
+            return limit
+        return int(min(limit, sum(self.letters**length for length in range(shortest, longest + 1))))
+
+
+class Strings(Sequences):
+    def _members(self, low: Cut, high: Cut, cell: Language) -> Iterator[Any]:
+        return automaton(cell).strings(*self.lengths(low, high))
+
+
+class Bytes(Sequences):
+    def _members(self, low: Cut, high: Cut, cell: Language) -> Iterator[Any]:
+        for length in super()._members(low, high, cell):
+            yield from (number.to_bytes(length) for number in range(256**length))
+
+
+class TaggedStrings(Space):
+    """A language range never tells a tag from its private-use extensions, so a region is empty or infinite."""
+
+    def has(self, region: Region, content: Any) -> bool:
+        text, tag = content
+        return any(accepts(tags, tag) and accepts(steps.at(len(text)), text) for tags, steps in region.cases)
+
+    def size(self, region: Region, limit: int) -> float:
+        return math.inf if any(self._inhabited(region)) else 0
+
+    def members(self, region: Region) -> Iterator[Any]:
+        for tags, texts in self._inhabited(region):
+            text = next(_STRINGS.members(texts))
+            yield from ((text, tag) for tag in automaton(both(tags, LANGUAGE_TAG)).strings(2, None))
+
+    def _inhabited(self, region: Region) -> Iterator[tuple[Language, Region]]:
+        for tags, steps in region.cases:
+            texts = Region.of(steps)
+            if _STRINGS.size(texts, 1) and (tags is True or automaton(both(tags, LANGUAGE_TAG)).size(0, None, 1)):
+                yield tags, texts
+
+
+class Unordered(Discrete):
+    """A space without facets, so that a region is all of it or nothing."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(least=0)
+        self.name = name
+
+    def has(self, region: Region, content: Any) -> bool:
+        return super().has(region, 0)
+
+    def _members(self, low: Cut, high: Cut, cell: Language) -> Iterator[Any]:
+        return (str(number) if self.name == values.XML else (UNNAMED_DATATYPE, str(number)) for number in count())
+
+
+_STRINGS = Strings(CODE_POINTS)
+
+SPACE: dict[str, Space] = {
+    values.INTEGER: Discrete(),
+    values.BOOLEAN: Discrete(0, 1),
+    values.STRING: _STRINGS,
+    values.URI: _STRINGS,
+    values.TAGGED: TaggedStrings(),
+    values.HEX: Bytes(256),
+    values.BASE64: Bytes(256),
+    values.ZONED_TIME: ZonedTimes(values.ZONED_TIME),
+    **{name: Discrete(~top, top + 1) for name, top in INFINITY.items()},
+    **{name: Dense(name) for name in (values.DECIMAL, values.RATIONAL, values.IRRATIONAL, values.LOCAL_TIME)},
+    **{name: Unordered(name) for name in (values.XML, values.OPAQUE)},
+}
