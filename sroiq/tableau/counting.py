@@ -1,0 +1,258 @@
+"""Number restrictions: making successors, and merging neighbours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sroiq.clauses import TOP_BIT, Maximum, Minimum, bits
+from sroiq.tableau.blocking import Blocking
+from sroiq.tableau.facts import BIRTH, MERGE, Group, Node, Reason, Reasons, on_loss
+from sroiq.tableau.graph import Graph
+from sroiq.tableau.rules import RoleRules
+
+# A neighbour with the reason for the edge to it.
+Neighbour = tuple[Node, Reason]
+
+_SIBLINGS_AT_ONCE = 256
+
+
+def neighbours(graph: Graph, node: Node, role: int) -> Iterator[Neighbour]:
+    """The visible neighbours along a role, once for each edge."""
+    table = graph.rules.role
+    for below, targets in node.out.items():
+        if role in table[below].supers:
+            for pair in targets.items():
+                if not pair[0].hidden:
+                    yield pair
+
+
+class Counting:
+    def __init__(self, graph: Graph, blocking: Blocking) -> None:
+        self._graph = graph
+        self._blocking = blocking
+        self._queued: set[tuple[Node, Maximum]] = set()
+
+    def expand(self, node: Node, minimum: Minimum) -> None:
+        """Meet a minimum, with the neighbours at hand if they suffice."""
+        if node.hidden or not node.label >> minimum.trigger & 1 or minimum in node.made:
+            return
+        graph = self._graph
+        again = (self._expand_later, (node, minimum), ())
+        witnesses = self._witnesses(node, minimum)
+        if witnesses is not None:
+            for reason in witnesses:
+                on_loss(reason, again)
+        elif node.parent is None or not self._blocking.postpones(node, (self.expand, (node, minimum), ())):
+            birth = node.made[minimum] = graph.derive(BIRTH, node, 0, [], (node.reason(minimum.trigger),))
+            self._add_child(node, minimum, birth).weight = minimum.number
+
+    def _expand_later(self, node: Node, minimum: Minimum) -> None:
+        self._graph.expansions.append((self.expand, (node, minimum), ()))
+
+    def _witnesses(self, node: Node, minimum: Minimum) -> list[Reason] | None:
+        filler = 1 << minimum.filler
+        found: list[Node] = []
+        reasons: list[Reason] = []
+        for other, edge in neighbours(self._graph, node, minimum.role):
+            # A node of another root's tree may be blocked, and so be no part of the model.
+            if not other.label & filler or (node.parent is None and other.parent not in (None, node)):
+                continue
+            if minimum.number == 1:
+                return [edge, other.reason(minimum.filler)]
+            if not other.stub and other not in found and self._first_alike(other, found, reasons) is None:
+                found.append(other)
+                reasons += edge, other.reason(minimum.filler)
+                if len(found) == minimum.number:
+                    return reasons
+        return None
+
+    def _add_child(self, parent: Node, minimum: Minimum, birth: Reason) -> Node:
+        graph = self._graph
+        if minimum.role < graph.rules.first_data_role:
+            child = graph.add_element(1 << minimum.filler, parent, birth)
+        else:
+            child = graph.add_node(1 << minimum.filler, parent, birth)
+            child.data = True
+        child.origin = minimum
+        graph.add_edge(parent, minimum.role, child, (birth,))
+        return child
+
+    def spread(self, node: Node) -> None:
+        """Give each of the siblings that a node has stood for a node of its own."""
+        if node.weight > 1:
+            node.weight = 1
+            group = Group(watch_inputs=self._graph.has_stubs)
+            self._graph.add_member(node, group, 0, (node.birth,))
+            self._add_siblings(node, group, 1)
+
+    def _add_siblings(self, first: Node, group: Group, start: int) -> None:
+        graph, minimum, birth = self._graph, first.origin, first.birth
+        assert first.parent is not None and minimum is not None
+        end = min(minimum.number, start + _SIBLINGS_AT_ONCE)
+        for place in range(start, end):
+            graph.add_member(self._add_child(first.parent, minimum, birth), group, place, (birth,))
+        if end < minimum.number:
+            graph.tasks.append((self._add_siblings, (first, group, end), (birth,)))
+
+    def equate(self, first: Node, second: Node, reasons: Reasons) -> None:
+        """Merge two visible nodes."""
+        self.spread(first)
+        self.spread(second)
+        if _rank(first) < _rank(second):
+            first, second = second, first
+        self._graph.merge(first, second, reasons)
+
+    def recount_along(self, node: Node, role: RoleRules, label: int) -> None:
+        """Queue the node's maximums that count a neighbour with these names."""
+        for maximum in role.maximums:
+            if node.label >> maximum.trigger & 1 and label >> maximum.filler & 1:
+                self.recount(node, maximum)
+
+    def recount(self, node: Node, maximum: Maximum) -> None:
+        key = node, maximum
+        if not node.stub and key not in self._queued:
+            self._queued.add(key)
+            queue = self._graph.checks if maximum.number == 1 else self._graph.late_checks
+            queue.append((self._limit, key, ()))
+
+    def _limit(self, node: Node, maximum: Maximum) -> None:
+        self._queued.remove((node, maximum))
+        if node.hidden or not node.label >> maximum.trigger & 1:
+            return
+        graph, filler = self._graph, 1 << maximum.filler
+        counted: dict[Node, Reason] = {}
+        doubtful: dict[Node, Reason] = {}
+        total = 0
+        for other, edge in neighbours(graph, node, maximum.role):
+            if other.label & filler or (other.stub and graph.strict):
+                if other not in counted:
+                    counted[other] = edge
+                    total += other.weight
+            elif other.stub:
+                doubtful[other] = edge
+        if node.parent is None and node.shared and self._introduce_nominals(node, maximum, counted):
+            self.recount(node, maximum)
+        elif total > maximum.number:
+            self._reduce(node, maximum, counted, total)
+        elif total + len(doubtful) > maximum.number:
+            reasons = [reason for pair in counted.items() for reason in self._counts(pair, maximum)]
+            excess = graph.join(node, (node.reason(maximum.trigger), *reasons, *doubtful.values()))
+            on_loss(excess, (self.recount, (node, maximum), ()))
+            for stub in doubtful:
+                graph.disturb(stub, (excess,))
+
+    def _counts(self, neighbour: Neighbour, maximum: Maximum) -> Reasons:
+        other, edge = neighbour
+        return edge, other.reason(maximum.filler)
+
+    def _introduce_nominals(self, root: Node, maximum: Maximum, counted: dict[Node, Reason]) -> bool:
+        """Turn into a root each counted node of another tree, since blocking would repeat it without bound."""
+        graph = self._graph
+        strangers = [pair for pair in counted.items() if pair[0].parent not in (None, root)]
+        known = next((pair for pair in counted.items() if pair[0].parent is None), None)
+        for pair in strangers:
+            if pair[0].hidden:
+                continue
+            reasons = (root.reason(maximum.trigger), *self._counts(pair, maximum))
+            if known is not None and maximum.number == 1:
+                self.equate(pair[0], known[0], (*reasons, *self._counts(known, maximum)))
+            else:
+                birth = graph.derive(BIRTH, root, 0, [], reasons)
+                self.equate(pair[0], graph.add_element(TOP_BIT, None, birth), ())
+                break
+        return bool(strangers)
+
+    def _reduce(self, node: Node, maximum: Maximum, counted: dict[Node, Reason], total: int) -> None:
+        graph, trigger = self._graph, node.reason(maximum.trigger)
+        if total > len(counted):
+            heavy = [other for other in counted if other.weight > 1]
+            for other in heavy:
+                if other.weight > maximum.number and self._born_counted(other, maximum):
+                    graph.clashes.append((trigger, other.birth))
+                    break
+            else:
+                for other in heavy:
+                    self.spread(other)
+        elif maximum.number == 1:
+            kept, *others = sorted(counted.items(), key=lambda pair: _rank(pair[0]))
+            reasons = (trigger, *self._counts(kept, maximum))
+            for pair in others:
+                if not (pair[0].hidden or node.hidden):
+                    graph.merge(pair[0], kept[0], (*reasons, *self._counts(pair, maximum)))
+        else:
+            # Tree nodes go last, where they are tried first: merging them says least about the input.
+            self._merge_two(node, maximum, sorted(counted.items(), key=lambda pair: pair[0].parent is not None))
+            return
+        self.recount(node, maximum)
+
+    def _born_counted(self, child: Node, maximum: Maximum) -> bool:
+        """Whether the minimum that made the child is enough for all its siblings to count."""
+        rules = self._graph.rules
+        assert child.origin is not None
+        if maximum.role not in rules.role[child.origin.role].supers:
+            return False
+        return bool(child.given >> maximum.filler & 1) or (
+            child.data and rules.covers(maximum.filler, child.origin.filler)
+        )
+
+    def _merge_two(self, node: Node, maximum: Maximum, candidates: list[Neighbour]) -> None:
+        """Choose one merge among too many neighbours. The list is kept between merges, so a hub is read once."""
+        graph = self._graph
+        if node.hidden or not node.label >> maximum.trigger & 1:
+            return
+        sample: list[Neighbour] = []
+        while candidates and len(sample) <= maximum.number:
+            other, edge = pair = candidates.pop()
+            counts = other.label >> maximum.filler & 1 or (other.stub and graph.strict)
+            if counts and not other.hidden and (edge is None or edge.alive):
+                sample.append(pair)
+        if len(sample) <= maximum.number:
+            self.recount(node, maximum)
+            return
+        candidates.extend(reversed(sample))
+        graph.late_checks.appendleft((self._merge_two, (node, maximum, candidates), ()))
+        reasons = [node.reason(maximum.trigger)]
+        apart: list[Node] = []
+        for pair in sample:
+            other = pair[0]
+            alike = self._first_alike(other, apart, reasons)
+            if alike is not None:
+                motives = (reasons[0], *self._counts(pair, maximum), other.birth, alike.birth)
+                motives += self._counts(sample[apart.index(alike)], maximum)
+                choice = graph.choose(MERGE, other, 0, alike, motives)
+                self.equate(other, alike, (choice,))
+                return
+            apart.append(other)
+            reasons += self._counts(pair, maximum)
+        graph.clashes.append(tuple(reasons))
+
+    def _first_alike(self, node: Node, others: list[Node], reasons: list[Reason]) -> Node | None:
+        """The first of the others not known to differ from the node. If all do, `reasons` gains why."""
+        rules = self._graph.rules
+        found: dict[Reason, None] = {}
+        for other in others:
+            few, many = (
+                (node.groups, other.groups) if len(node.groups) < len(other.groups) else (other.groups, node.groups)
+            )
+            for group, (place, member) in few.items():
+                held = many.get(group)
+                if held is not None and held[0] != place:
+                    found[member] = found[held[1]] = None
+                    break
+            else:
+                for name in bits(node.label & rules.excluding):
+                    opposed = rules.excluded[name] & other.label
+                    if opposed:
+                        found[node.reason(name)] = found[other.reason(opposed.bit_length() - 1)] = None
+                        break
+                else:
+                    return other
+        reasons += found
+        return None
+
+
+def _rank(node: Node) -> tuple[int, int, int]:
+    """Of two merged nodes the lower stays. Older before younger keeps trees in shape and the roots finite."""
+    if node.index >= 0:
+        return node.stub, -node.mass, node.index
+    return 2 if node.parent is None else 3, 0, node.serial

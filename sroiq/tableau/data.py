@@ -1,0 +1,218 @@
+"""Data values. A literal is a root shared by its owners; a generated value is a leaf whose names are data ranges."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+from sroiq.clauses import BOTTOM, bits
+from sroiq.concepts import Literal
+from sroiq.datatypes import EVERYTHING, ValueSet, assign, literal_of, value_of, value_set
+from sroiq.tableau.counting import Counting
+from sroiq.tableau.facts import ABSENT, NAME, Group, Node, Reason, on_loss
+from sroiq.tableau.graph import Graph
+from sroiq.tableau.rules import RoleRules
+
+# The values of one owner, each with the roles of its edges and their reasons.
+Values = dict[Node, dict[int, Reason]]
+
+
+class Data:
+    def __init__(self, graph: Graph, counting: Counting) -> None:
+        self._graph = graph
+        self._rules = graph.rules
+        self._counting = counting
+        self._constants: dict[Hashable, Node] = {}
+        self._distinct = Group()
+        self.literals: dict[Node, tuple[Any, Literal]] = {}
+        self._single_names: dict[Hashable, int] = {}
+        self._singles: dict[int, ValueSet] = {}
+        self._sets: dict[tuple[int, int], ValueSet] = {}
+        self._queued: set[Node] = set()
+
+    def give(self, owner: Node, prop: int, literal: Literal) -> None:
+        """Add an asserted value."""
+        graph, role = self._graph, self._rules.data_role(prop)
+        rules = self._rules.role[role]
+        if not (rules.maximums or rules.disjoint or rules.keyed or rules.wanted):
+            for name, result in rules.tests:
+                if not owner.label >> result & 1 and value_of(literal) in self._range(name):
+                    graph.add_name(owner, result, ())
+            return
+        value = value_of(literal)
+        node = self._constants.get(value)
+        if node is None:
+            node = self._constants[value] = graph.add_node(0)
+            node.data = True
+            node.groups[self._distinct] = (node.serial, None)
+            self.literals[node] = value, literal
+        for name in (*rules.splits, *rules.wanted):
+            if value in self._range(name):
+                node.label |= 1 << name
+            else:
+                node.absent |= 1 << name
+        graph.link(owner, role, node, None)
+
+    def _range(self, name: int) -> ValueSet:
+        return self._singles[name] if name >= self._rules.size else value_set(self._rules.ranges[name])
+
+    def possible(self, node: Node) -> ValueSet:
+        """The values that a data node can still take."""
+        if node.parent is None:
+            return ValueSet.of([self.literals[node][0]])
+        key = node.label, node.absent
+        found = self._sets.get(key)
+        if found is None:
+            found = EVERYTHING
+            for name in bits(node.label):
+                found &= self._range(name)
+            for name in bits(node.absent):
+                found &= ~self._range(name)
+            self._sets[key] = found
+        return found
+
+    def pin(self, node: Node, value: Hashable) -> None:
+        """Choose one value for a generated node."""
+        name = self._single_names.get(value)
+        if name is None:
+            name = self._single_names[value] = self._rules.size + len(self._singles)
+            self._singles[name] = ValueSet.of([value])
+        self._graph.add_name(node, name, (self._graph.choose(NAME, node, name, None, (node.birth,)),))
+
+    def linked(self, owner: Node, role: RoleRules, node: Node, edge: Reason) -> None:
+        """Sort a value into or out of each range that is tested or counted on its new edge."""
+        for name, result in role.tests:
+            if result == BOTTOM:
+                self._graph.add_absence(node, name, (edge,))
+        for name in role.splits:
+            self._split(node, name, edge, False)
+        if node.parent is not None or owner.children:
+            self._recheck(owner)
+
+    def _split(self, node: Node, name: int, edge: Reason, deciding: bool) -> None:
+        if node.hidden:
+            return
+        graph = self._graph
+        if not (node.label | node.absent) >> name & 1:
+            possible = self.possible(node)
+            reasons = () if node.parent is None else node.description()
+            if (possible & self._range(name)).is_empty():
+                graph.add_absence(node, name, reasons)
+            elif (possible & ~self._range(name)).is_empty():
+                graph.add_name(node, name, reasons)
+            elif deciding:
+                graph.add_absence(node, name, (graph.choose(ABSENT, node, name, None, (edge, node.birth)),))
+            else:
+                graph.decisions.append((self._split, (node, name, edge, True), (edge,)))
+                return
+        fact = node.why.get(name) if node.label >> name & 1 else node.why_not.get(name)
+        on_loss(fact, (self._split, (node, name, edge, False), (edge,)))
+
+    def narrowed(self, node: Node, name: int) -> None:
+        """Check a value that has gained a range, lost one, or (with BOTTOM for the name) gained an inequality."""
+        if node.parent is not None:
+            if self.possible(node).is_empty():
+                self._graph.clashes.append(node.description())
+                self._graph.new_absences.append((node, BOTTOM))
+            self._recheck(node.parent)
+        elif name == BOTTOM:
+            for role, owners in node.out.items():
+                if role & 1:
+                    for owner in owners:
+                        if owner.children:
+                            self._recheck(owner)
+        elif self.literals[node][0] in self._range(name):
+            if node.absent >> name & 1:
+                self._graph.clashes.append((node.why_not.get(name),))
+        elif node.label >> name & 1:
+            self._graph.clashes.append((node.reason(name),))
+
+    def _recheck(self, owner: Node) -> None:
+        if owner not in self._queued:
+            self._queued.add(owner)
+            self._graph.late_checks.append((self._check, (owner,), ()))
+
+    def _values(self, owner: Node) -> Values:
+        values: Values = {}
+        for role, targets in owner.out.items():
+            if role >= self._rules.first_data_role:
+                for node, edge in targets.items():
+                    if not node.hidden:
+                        values.setdefault(node, {})[role] = edge
+        return values
+
+    def _check(self, owner: Node) -> None:
+        """See that the values of one owner can differ wherever they must."""
+        self._queued.remove(owner)
+        if owner.hidden:
+            return
+        graph, values = self._graph, self._values(owner)
+        total = sum(node.weight for node in values)
+        scarce = [node for node in values if node.parent is not None and self.possible(node).size(total) < total]
+        if not scarce:
+            return
+        heavy = [node for node in scarce if node.weight > 1 and self._lacks_room(node, values)]
+        for node in heavy:
+            assert node.origin is not None
+            if self._range(node.origin.filler).size(node.weight) < node.weight:
+                graph.clashes.append((node.birth,))
+                self._recheck(owner)
+                return
+        if heavy:
+            for node in heavy:
+                self._counting.spread(node)
+            return
+        nodes = [node for node in scarce if node.weight == 1] + [node for node in values if node.parent is None]
+        pairs = self._unequal(nodes, values)
+        if pairs and assign([self.possible(node) for node in nodes], pairs) is None:
+            reasons: list[Reason] = []
+            for position in sorted({position for pair in pairs for position in pair}):
+                node = nodes[position]
+                reasons += (*node.description(), *values[node].values(), *(fact for _, fact in node.groups.values()))
+            graph.clashes.append(tuple(reasons))
+            self._recheck(owner)
+
+    def _lacks_room(self, node: Node, values: Values) -> bool:
+        needed = node.weight + sum(other.weight for other in values if self._differ(node, other, values))
+        return self.possible(node).size(needed) < needed
+
+    def _differ(self, first: Node, second: Node, values: Values) -> bool:
+        if first is second:
+            return False
+        table = self._rules.role
+        return not first.groups.keys().isdisjoint(second.groups) or any(
+            not table[role].disjoint.isdisjoint(table[other].supers)
+            for role in values[first]
+            for other in values[second]
+        )
+
+    def _unequal(self, nodes: list[Node], values: Values) -> list[tuple[int, int]]:
+        """The positions of nodes that must differ. Generated nodes come first; two literals need no check."""
+        return [
+            (position, later)
+            for position, node in enumerate(nodes)
+            if node.parent is not None
+            for later in range(position + 1, len(nodes))
+            if self._differ(node, nodes[later], values)
+        ]
+
+    def chosen(self, owner: Node) -> list[tuple[int, Literal]]:
+        """The role and literal of each value of the owner that is asserted or one of finitely many."""
+        values = self._values(owner)
+        finite = [node for node in values if node.parent is not None and self.possible(node).is_finite()]
+        constants = [node for node in values if node.parent is None]
+        found = [(role, self.literals[node][1]) for node in constants for role in values[node]]
+        if not finite:
+            return found
+        nodes = [node for node in finite if node.weight == 1] + constants
+        solution = assign([self.possible(node) for node in nodes], self._unequal(nodes, values))
+        assert solution is not None
+        taken = {node: [value] for node, value in zip(nodes, solution, strict=True) if value is not None}
+        taken.update({node: [self.literals[node][0]] for node in constants})
+        for node in finite:
+            if node not in taken:
+                used = {value for other in taken if self._differ(node, other, values) for value in taken[other]}
+                free = [value for value in self.possible(node).sample(node.weight + len(used)) if value not in used]
+                taken[node] = free[: node.weight]
+            found += [(role, literal_of(value)) for value in taken[node] for role in values[node]]
+        return found

@@ -1,0 +1,331 @@
+"""The completion graph. Facts are added with their reasons, and withdrawing a choice removes only what rests on it."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import Any
+
+from sroiq.clauses import BOTTOM, bits
+from sroiq.tableau.facts import (
+    ABSENT,
+    BIRTH,
+    EDGE,
+    FREE,
+    JOINT,
+    MEMBER,
+    MERGE,
+    NAME,
+    PREFERRED,
+    Fact,
+    Group,
+    Node,
+    Reason,
+    Reasons,
+    Task,
+    all_alive,
+    on_loss,
+)
+from sroiq.tableau.rules import Opening, Rules
+
+_SWEEP_AFTER = 200_000
+
+
+class Graph:
+    def __init__(self, rules: Rules, *, strict: bool, has_stubs: bool) -> None:
+        self.rules = rules
+        self.strict = strict
+        self.has_stubs = has_stubs
+        self.clock = 0
+        self.roots: dict[Node, None] = {}
+        self.nominal_stubs: set[Node] = set()
+        self.choices: dict[Fact, None] = {}
+        # Whether a relaxed search still looks for a way round each disturbance.
+        self.gentle = not strict
+
+        # Work to do, most urgent first.
+        self.clashes: list[Reasons] = []
+        self.tasks: deque[Task] = deque()
+        self.new_nodes: deque[tuple[Node, Opening]] = deque()
+        self.new_names: deque[tuple[Node, int]] = deque()
+        self.new_absences: deque[tuple[Node, int]] = deque()
+        self.new_edges: deque[tuple[Node, int, Node]] = deque()
+        self.checks: deque[Task] = deque()
+        self.decisions: list[Task] = []
+        self.late_checks: deque[Task] = deque()
+        self.expansions: deque[Task] = deque()
+
+        # Logs that their readers empty.
+        self.changed: dict[Node, None] = {}
+        self.shrunk: set[int] = set()
+        self.newly_disturbed: set[Node] = set()
+        self._withdrawn = 0
+        self._sweep_at = _SWEEP_AFTER
+
+    def derive(self, kind: int, node: Node, key: int, other: Any, reasons: Reasons) -> Reason:
+        level = 0
+        kept = []
+        for reason in reasons:
+            if reason is not None:
+                kept.append(reason)
+                if reason.level > level:
+                    level = reason.level
+        if not level:
+            return None
+        self.clock += 1
+        fact = Fact(kind, node, key, other, kept, level, self.clock)
+        for reason in kept:
+            reason.users.append(fact)
+        return fact
+
+    def join(self, node: Node, reasons: Reasons) -> Reason:
+        """One reason that stands for many."""
+        return self.derive(JOINT, node, 0, None, reasons)
+
+    def choose(self, kind: int, node: Node, key: int, other: Node | None, motives: Reasons, band: int = FREE) -> Fact:
+        """A choice, from which the caller derives what was chosen. It lapses with any of its motives."""
+        self.clock += 1
+        choice = Fact(kind, node, key, other, [], band + self.clock, self.clock)
+        for motive in motives:
+            if motive is not None:
+                motive.users.append(choice)
+        self.choices[choice] = None
+        return choice
+
+    def add_node(self, label: int, parent: Node | None = None, birth: Reason = None) -> Node:
+        self.clock += 1
+        node = Node(self.clock, label, parent, birth)
+        if parent is None:
+            self.roots[node] = None
+        else:
+            parent.children[node] = None
+            node.hidden = node.pruned = parent.hidden
+        if birth is not None:
+            birth.other.append(node)
+        return node
+
+    def add_element(self, label: int, parent: Node | None = None, birth: Reason = None) -> Node:
+        """A node that has to meet all obligations of its label."""
+        opening = self.rules.opening(label)
+        node = self.add_node(opening.label, parent, birth)
+        if opening.label >> BOTTOM & 1:
+            self.clashes.append((birth,))
+        elif opening.disjunctions or opening.obliging:
+            self.new_nodes.append((node, opening))
+        return node
+
+    def add_name(self, node: Node, name: int, reasons: Reasons) -> None:
+        bit = 1 << name
+        if node.label & bit:
+            known = node.why.get(name)
+            if known is not None:
+                on_loss(known, (self.add_name, (node, name, reasons), reasons))
+            return
+        if name == BOTTOM:
+            self.clashes.append(reasons)
+            return
+        fact = self.derive(NAME, node, name, None, reasons)
+        if fact is not None:
+            node.why[name] = fact
+        node.label |= bit
+        self.changed[node] = None
+        self.new_names.append((node, name))
+        if node.absent & bit:
+            self.clashes.append((fact, node.why_not.get(name)))
+
+    def add_absence(self, node: Node, name: int, reasons: Reasons) -> None:
+        bit = 1 << name
+        if node.absent & bit:
+            on_loss(node.why_not.get(name), (self.add_absence, (node, name, reasons), reasons))
+            return
+        fact = self.derive(ABSENT, node, name, None, reasons)
+        if fact is not None:
+            node.why_not[name] = fact
+        node.absent |= bit
+        self.new_absences.append((node, name))
+        if node.label & bit:
+            self.clashes.append((fact, node.reason(name)))
+
+    def link(self, source: Node, role: int, target: Node, fact: Reason) -> None:
+        """Record an edge, with no regard for stubs."""
+        targets = source.out.get(role)
+        if targets is None:
+            source.out[role] = {target: fact}
+        else:
+            targets[target] = fact
+        sources = target.out.get(role ^ 1)
+        if sources is None:
+            target.out[role ^ 1] = {source: fact}
+        else:
+            sources[source] = fact
+        self.new_edges.append((source, role, target))
+
+    def add_edge(self, source: Node, role: int, target: Node, reasons: Reasons) -> None:
+        targets = source.out.get(role)
+        if targets is not None and target in targets:
+            on_loss(targets[target], (self.add_edge, (source, role, target, reasons), reasons))
+            return
+        fact = self.derive(EDGE, source, role, target, reasons)
+        for end, outward, other in ((source, role, target), (target, role ^ 1, source)):
+            if end.parent is not None:
+                self.changed[end] = None
+            elif other.parent is not None and other.parent is not end and not end.shared:
+                end.shared = True
+                self.changed[end] = None
+            if end.stub and self._edge_disturbs(end, outward, other):
+                self.disturb(end, (fact,))
+        self.link(source, role, target, fact)
+
+    def _edge_disturbs(self, stub: Node, role: int, other: Node) -> bool:
+        table = self.rules.role
+        if stub in self.nominal_stubs:
+            rules = table[role]
+            if not (rules.disjoint or rules.to_data or stub.label & (rules.counting | rules.keyed)):
+                return False
+        return not any(
+            other in targets and targets[other] is None and role in table[known].supers
+            for known, targets in stub.out.items()
+        )
+
+    def add_member(self, node: Node, group: Group, place: int, reasons: Reasons) -> None:
+        held = node.groups.get(group)
+        if held is not None:
+            on_loss(held[1], (self.add_member, (node, group, place, reasons), reasons))
+            if held[0] != place:
+                self.clashes.append((*reasons, held[1]))
+            return
+        fact = self.derive(MEMBER, node, place, group, reasons)
+        node.groups[group] = (place, fact)
+        if node.merged is not None:
+            self.tasks.append((self.add_member, (node.merged, group, place, (fact, node.merge)), (fact, node.merge)))
+        elif node.data:
+            self.new_absences.append((node, BOTTOM))  # stands for any news about a value
+        if group.inputs is not None and node.index >= 0:
+            self._separate_inputs(node, group, group.inputs)
+
+    def _separate_inputs(self, node: Node, group: Group, inputs: dict[Node, None]) -> None:
+        for other in inputs:
+            if other is node or group not in other.groups or not (node.stub or other.stub):
+                continue
+            if not any(each.given and each in other.groups for each in node.groups):
+                for end in (node, other):
+                    if end.stub:
+                        self.disturb(end, (node.groups[group][1], other.groups[group][1]))
+        inputs[node] = None
+
+    def disturb(self, stub: Node, reasons: Reasons) -> None:
+        """Being disturbed is a name, which a strict search forbids and a relaxed one prefers to be absent."""
+        name = self.rules.disturbed
+        if (
+            self.gentle
+            and not (stub.label | stub.absent) >> name & 1
+            and any(reason is not None and reason.level > FREE for reason in reasons)
+        ):
+            self.add_absence(stub, name, (self.choose(ABSENT, stub, name, None, (), PREFERRED),))
+        self.add_name(stub, name, reasons)
+
+    def merge(self, node: Node, target: Node, reasons: Reasons) -> None:
+        """Hide the node and its tree, and pass on to the target all that is known of it."""
+        fact = self.derive(MERGE, node, 0, target, (*reasons, node.birth, target.birth))
+        node.merged, node.merge, node.hidden = target, fact, True
+        target.mass += node.mass
+        self.changed[node] = None
+        below = list(node.children)
+        for each in below:
+            each.pruned = True
+            if not each.hidden:
+                each.hidden = True
+                self.changed[each] = None
+                below.extend(each.children)
+        if node.stub:
+            self.disturb(node, (fact,))
+        if target.stub and node.parent is None:
+            self.disturb(target, (fact,))
+        for group, (place, member) in list(node.groups.items()):
+            self.add_member(target, group, place, (member, fact))
+        self.tasks.append((self._replay, (node,), (fact,)))
+
+    def _replay(self, node: Node) -> None:
+        """Treat all that is known of the node as news."""
+        self.new_names.extend((node, name) for name in bits(node.label))
+        self.new_absences.extend((node, name) for name in bits(node.absent))
+        self.new_edges.extend((node, role, target) for role, targets in node.out.items() for target in targets)
+
+    def withdraw(self, choice: Fact) -> None:
+        """Remove a choice and what rests on it. What has other grounds comes back through the retries."""
+        doomed = [choice]
+        unmerged = []
+        for fact in doomed:
+            if not fact.alive:
+                continue
+            fact.alive = False
+            doomed += fact.users
+            fact.users = []
+            if fact.retry is not None:
+                self.tasks.extend(fact.retry)
+                fact.retry = None
+            node, kind = fact.node, fact.kind
+            if not fact.reasons:
+                del self.choices[fact]
+            elif kind == NAME:
+                node.label ^= 1 << fact.key
+                del node.why[fact.key]
+                self.changed[node] = None
+                self.shrunk.add(node.index)
+            elif kind == ABSENT:
+                node.absent ^= 1 << fact.key
+                del node.why_not[fact.key]
+            elif kind == EDGE:
+                del node.out[fact.key][fact.other]
+                del fact.other.out[fact.key ^ 1][node]
+                self.changed[node] = self.changed[fact.other] = None
+            elif kind == MEMBER:
+                del node.groups[fact.other]
+            elif kind == MERGE:
+                fact.other.mass -= node.mass
+                node.merged = node.merge = None
+                self.shrunk.add(node.index)
+                unmerged.append(node)
+            elif kind == BIRTH:
+                self._remove(fact.other)
+        for node in unmerged:
+            self._reveal(node)
+        self._withdrawn += len(doomed)
+        if self._withdrawn > self._sweep_at:
+            self._sweep()
+
+    def _remove(self, nodes: list[Node]) -> None:
+        for node in nodes:
+            node.hidden = node.pruned = True
+            self.changed[node] = None
+            if node.parent is None:
+                del self.roots[node]
+            else:
+                del node.parent.children[node]
+                if node.origin is not None:
+                    node.parent.made.pop(node.origin, None)
+
+    def _reveal(self, top: Node) -> None:
+        if top.pruned or not top.hidden:
+            return
+        nodes = [top]
+        for node in nodes:
+            node.pruned = False
+            if node.merged is None:
+                node.hidden = False
+                self.changed[node] = None
+                self._replay(node)
+                nodes.extend(node.children)
+
+    def _sweep(self) -> None:
+        """Let go of withdrawn facts that living ones still list, so that a long search needs no more memory."""
+        living = list(self.choices)
+        seen = set(living)
+        for fact in living:
+            fact.users = [user for user in fact.users if user.alive]
+            if fact.retry is not None:
+                fact.retry = {task: None for task in fact.retry if all_alive(task[2])}
+            for user in fact.users:
+                if user not in seen:
+                    seen.add(user)
+                    living.append(user)
+        self._sweep_at = self._withdrawn + _SWEEP_AFTER + 4 * len(living)

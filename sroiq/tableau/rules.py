@@ -1,0 +1,243 @@
+"""The clauses of a normal form, indexed by what makes them fire.
+
+Data clauses are restated as object clauses: a data property is a further role and a data range a further name.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sroiq.clauses import BOTTOM, BOTTOM_BIT, TOP, TOP_BIT, Key, Maximum, Minimum, NormalForm, Universal, bits
+from sroiq.concepts import DataRange
+from sroiq.datatypes import value_set
+
+_CACHE_SIZE = 50_000
+
+
+def mask_of(names: Iterable[int]) -> int:
+    mask = 0
+    for name in names:
+        mask |= 1 << name
+    return mask
+
+
+class Clause:
+    """An implication with both sides also as masks."""
+
+    __slots__ = ("body", "body_mask", "head", "head_mask")
+
+    def __init__(self, body: Iterable[int], head: Iterable[int]) -> None:
+        self.body = tuple(dict.fromkeys(name for name in body if name != TOP)) or (TOP,)
+        self.head = tuple(dict.fromkeys(name for name in head if name != BOTTOM))
+        self.body_mask = mask_of(self.body)
+        self.head_mask = mask_of(self.head)
+
+
+class Opening(NamedTuple):
+    """What a label gives before anything is chosen and any neighbour is seen."""
+
+    label: int  # closed under the Horn implications
+    disjunctions: tuple[Clause, ...]  # triggered and not yet satisfied
+    obliging: tuple[int, ...]  # its names that are in `Rules.obliging`
+
+
+class RoleRules:
+    """Everything that concerns an edge of one role, seen from its source."""
+
+    def __init__(self, rules: Rules, role: int) -> None:
+        self.supers = supers = rules.supers(role)
+        ordered = sorted(supers)
+        self.fillers: dict[int, list[int]] = {}
+        for above in ordered:
+            for trigger, _, filler in rules.universals_on.get(above, ()):
+                self.fillers.setdefault(trigger, []).append(filler)
+        self.triggers = mask_of(self.fillers)
+        self.maximums = [maximum for above in ordered for maximum in rules.maximums_on.get(above, ())]
+        self.counting = mask_of(maximum.trigger for maximum in self.maximums)
+        self.counted = mask_of(maximum.filler for maximum in self.maximums)
+        self.loop_results = [test.result for test in rules.form.loop_tests if test.role >> 1 in _properties(supers)]
+        self.disjoint = frozenset(other for above in supers for other in rules.disjoint_from.get(above, ()))
+        self.keyed = mask_of(trigger for above in supers for trigger in rules.keys_on.get(above, ()))
+        self.to_data = role >= rules.first_data_role and not role & 1
+        # Of data properties only: each range with what a value in it says of its owner, and the ranges that count.
+        self.tests = [test for above in ordered for test in rules.tests_on.get(above, ())]
+        self.wanted = [name for above in ordered for name in rules.ranges_wanted_on.get(above, ())]
+        self.splits = list(dict.fromkeys([name for name, _ in self.tests] + [m.filler for m in self.maximums]))
+        self._pushed: dict[int, int] = {}
+
+    def pushed(self, triggers: int) -> int:
+        """The names that these triggers send along the edge."""
+        mask = self._pushed.get(triggers)
+        if mask is None:
+            if len(self._pushed) > _CACHE_SIZE:
+                self._pushed.clear()
+            mask = self._pushed[triggers] = mask_of(name for each in bits(triggers) for name in self.fillers[each])
+        return mask
+
+
+def _properties(roles: Iterable[int]) -> set[int]:
+    return {role >> 1 for role in roles}
+
+
+class _RoleTable(dict[int, RoleRules]):
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+
+    def __missing__(self, role: int) -> RoleRules:
+        found = self[role] = RoleRules(self._rules, role)
+        return found
+
+
+class Rules:
+    def __init__(self, form: NormalForm) -> None:
+        self.form = form
+        self.visible = (1 << form.size) - 1
+        # Two names of the tableau's own, followed by one for each data range.
+        self.disturbed, self.named = form.size, form.size + 1
+        self.size = form.size + 2
+        self.ranges: dict[int, DataRange] = {}
+        self._range_names: dict[DataRange, int] = {}
+        self.first_data_role = len(form.super_roles)
+        self.role = _RoleTable(self)
+        self._openings: dict[int, Opening] = {}
+        self._index_implications()
+        self._index_restrictions()
+        self._index_roles()
+        self.pairwise = bool(form.maximums or form.disjoint_roles)
+        self.obliging = mask_of([*self.minimums, *self.maximums, *self.nominals, *self.links, *self.keys])
+        self.facts: dict[str, int] = defaultdict(int)
+        for individual, name in form.facts:
+            self.facts[individual] |= 1 << name
+        self.top = self.opening(TOP_BIT).label
+
+    def _index_implications(self) -> None:
+        self.implied: dict[int, list[int]] = defaultdict(list)
+        self.excluded: dict[int, int] = defaultdict(int)
+        self.by_body: dict[int, list[Clause]] = defaultdict(list)
+        self.by_head: dict[int, list[Clause]] = defaultdict(list)
+        for body, head in self.form.implications:
+            clause = Clause(body, head)
+            if clause.head_mask & (clause.body_mask | TOP_BIT):
+                continue
+            if len(clause.body) == 1 and len(clause.head) <= 1:
+                self.implied[clause.body[0]].append(clause.head[0] if clause.head else BOTTOM)
+            elif len(clause.body) == 2 and not clause.head:
+                first, second = clause.body
+                self.excluded[first] |= 1 << second
+                self.excluded[second] |= 1 << first
+            else:
+                for name in clause.body:
+                    self.by_body[name].append(clause)
+                if len(clause.head) > 1:
+                    for name in clause.head:
+                        self.by_head[name].append(clause)
+        self.excluding = mask_of(self.excluded)
+
+    def _index_restrictions(self) -> None:
+        form = self.form
+        universals, minimums, maximums = list(form.universals), list(form.minimums), list(form.maximums)
+        self.tests_on: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self.ranges_wanted_on: dict[int, list[int]] = defaultdict(list)
+        for prop, data_range, result in form.data_tests:
+            role, name = self.data_role(prop), self._range_name(data_range)
+            universals.append(Universal(name, role ^ 1, result))
+            self.tests_on[role].append((name, result))
+        for trigger, number, prop, data_range in form.data_minimums:
+            role, name = self.data_role(prop), self._range_name(data_range)
+            minimums.append(Minimum(trigger, number, role, name))
+            self.ranges_wanted_on[role].append(name)
+        for trigger, number, prop, data_range in form.data_maximums:
+            maximums.append(Maximum(trigger, number, self.data_role(prop), self._range_name(data_range)))
+
+        self.universals_on: dict[int, list[Universal]] = defaultdict(list)
+        for universal in universals:
+            self.universals_on[universal.role].append(universal)
+        self.pushing = mask_of({universal.trigger for universal in universals})
+        self.minimums: dict[int, list[Minimum]] = defaultdict(list)
+        for minimum in minimums:
+            self.minimums[minimum.trigger].append(minimum)
+        self.maximums: dict[int, list[Maximum]] = defaultdict(list)
+        self.maximums_on: dict[int, list[Maximum]] = defaultdict(list)
+        for maximum in maximums:
+            self.maximums[maximum.trigger].append(maximum)
+            self.maximums_on[maximum.role].append(maximum)
+        self.counted = mask_of(maximum.filler for maximum in maximums)
+        self.nominals: dict[int, list[str]] = defaultdict(list)
+        for trigger, individual in form.nominals:
+            self.nominals[trigger].append(individual)
+        # Edges that a name asks for: to an individual, or without one to the node itself.
+        self.links: dict[int, list[tuple[int, str | None]]] = defaultdict(list)
+        for trigger, role, individual in form.values:
+            self.links[trigger].append((role, individual))
+        for trigger, role in form.loops:
+            self.links[trigger].append((role, None))
+
+    def _index_roles(self) -> None:
+        form = self.form
+        self.disjoint_from: dict[int, set[int]] = defaultdict(set)
+        pairs = [*form.disjoint_roles, *((self.data_role(p), self.data_role(q)) for p, q in form.disjoint_properties)]
+        for first, second in pairs:
+            for flip in (0, 1):
+                self.disjoint_from[first ^ flip].add(second ^ flip)
+                self.disjoint_from[second ^ flip].add(first ^ flip)
+        self.keys: dict[int, list[Key]] = defaultdict(list)
+        self.keys_on: dict[int, list[int]] = defaultdict(list)
+        for key in form.keys:
+            self.keys[key.trigger].append(key)
+            for role in self.key_roles(key):
+                self.keys_on[role].append(key.trigger)
+        self.keyed = mask_of(self.keys)
+
+    def _range_name(self, data_range: DataRange) -> int:
+        name = self._range_names.get(data_range)
+        if name is None:
+            name = self._range_names[data_range] = self.size
+            self.ranges[name] = data_range
+            self.size += 1
+        return name
+
+    def data_role(self, prop: int) -> int:
+        return self.first_data_role + 2 * prop
+
+    def covers(self, wide: int, narrow: int) -> bool:
+        """Whether one named range includes another."""
+        return (value_set(self.ranges[narrow]) & ~value_set(self.ranges[wide])).is_empty()
+
+    def key_roles(self, key: Key) -> list[int]:
+        return [*key.roles, *map(self.data_role, key.properties)]
+
+    def supers(self, role: int) -> frozenset[int]:
+        if role < self.first_data_role:
+            return self.form.super_roles[role]
+        prop, inverted = divmod(role - self.first_data_role, 2)
+        return frozenset(self.data_role(above) + inverted for above in self.form.super_properties[prop])
+
+    def opening(self, label: int) -> Opening:
+        found = self._openings.get(label)
+        if found is None:
+            if len(self._openings) > _CACHE_SIZE:
+                self._openings.clear()
+            found = self._openings[label] = self._close(label | TOP_BIT)
+        return found
+
+    def _close(self, label: int) -> Opening:
+        names = list(bits(label))
+        triggered: dict[Clause, None] = {}
+        for name in names:
+            gained = list(self.implied.get(name, ()))
+            if self.excluded.get(name, 0) & label:
+                label |= BOTTOM_BIT
+            for clause in self.by_body.get(name, ()):
+                if clause.body_mask & label == clause.body_mask:
+                    if len(clause.head) > 1:
+                        triggered[clause] = None
+                    else:
+                        gained.append(clause.head[0] if clause.head else BOTTOM)
+            for each in gained:
+                if not label >> each & 1:
+                    label |= 1 << each
+                    names.append(each)
+        disjunctions = tuple(clause for clause in triggered if not clause.head_mask & label)
+        return Opening(label, disjunctions, tuple(bits(label & self.obliging)))
