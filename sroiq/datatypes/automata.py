@@ -26,7 +26,7 @@ class Automaton:
     """A deterministic automaton whose initial state is 0."""
 
     def __init__(self, language: Language) -> None:
-        from interegular.fsm import Alphabet, crawl
+        from interegular.fsm import Alphabet, TransitionKey, crawl
 
         patterns = sorted(patterns_in(language))
         matchers = [matcher(pattern) for pattern in patterns]
@@ -46,8 +46,8 @@ class Automaton:
                 successors[state] = [machine.successors(mask) for machine, mask in zip(matchers, state, strict=True)]
             return tuple(mask & allowed for mask, allowed in zip(successors[state], letters[letter][0], strict=True))
 
-        alphabet = Alphabet.from_groups(*({chr(characters[0][0])} for _, characters in letters))
-        machine = crawl(alphabet, (START,) * len(matchers), final, follow)
+        alphabet = Alphabet({chr(spans[0][0]): TransitionKey(index) for index, (_, spans) in enumerate(letters)})
+        machine = crawl(alphabet, (START,) * len(matchers), final, follow)  # type: ignore[no-untyped-call]
         self._finals = frozenset(machine.finals)
         self._moves: list[dict[int, Characters]] = []
         self._sources: list[list[tuple[int, int]]] = [[] for _ in machine.states]  # state and number of characters

@@ -64,7 +64,7 @@ class Region(NamedTuple):
         return Region(((True, steps),))
 
     def intersection(self, other: Region) -> Region:
-        if self == other or other == FULL or self == EMPTY:
+        if self in (other, EMPTY) or other == FULL:
             return self
         if self == FULL or other == EMPTY:
             return other

@@ -1,0 +1,1 @@
+"""Axioms and statements as RDF and in Manchester syntax."""
