@@ -51,6 +51,10 @@ def roles_below(form: NormalForm, roles: Iterable[int]) -> frozenset[int]:
     return frozenset(role for role, above in enumerate(form.super_roles) if not wanted.isdisjoint(above))
 
 
+def properties_below(form: NormalForm, above: int) -> frozenset[int]:
+    return frozenset(one for one, supers in enumerate(form.super_properties) if above in supers)
+
+
 def with_inverses(roles: Iterable[int]) -> frozenset[int]:
     return frozenset(either for role in roles for either in (role, role ^ 1))
 

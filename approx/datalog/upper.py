@@ -13,7 +13,7 @@ from approx.datalog.contexts import Contexts
 from approx.datalog.program import Program
 from sroiq.clauses import BOTTOM_BIT, TOP_BIT, DataMinimum
 from sroiq.concepts import DataOneOf, Literal
-from sroiq.spread import mask_of, nominal_individuals
+from sroiq.spread import mask_of
 
 
 def single_value(minimum: DataMinimum) -> Literal | None:
@@ -32,9 +32,8 @@ class UpperBound:
         self._written_loops = frozenset(written.loops)
         self._written_data = frozenset(clause for clause in written.data_minimums if single_value(clause))
         self._soft_keys = mask_of(key.trigger for key in program.form.keys if not program.firm_properties(key))
-        self._all_nominals = nominal_individuals(program.form)
-        # Nominals that may get edges or names that the lower bound does not show. They must be marked as merged.
-        self.reached: set[str] = set()
+        # Whether nominals may get edges or names that the lower bound does not show. Then they count as merged.
+        self.reaches_nominals = False
         self.close = cache(self._close)
         self._possible_tests = cache(self._tests_passed_by_some)
 
@@ -49,7 +48,7 @@ class UpperBound:
         return self._contexts.close(names | known, step)
 
     def _anything(self, names: int) -> int:
-        self.reached.update(self._all_nominals)
+        self.reaches_nominals = True
         return names | self._program.everything
 
     def _step(self, names: int, known: int) -> int:
@@ -89,7 +88,6 @@ class UpperBound:
         found = 0
         for value in program.values.within(names):
             if not (known >> value.trigger & 1 and value in self._written_values):
-                self.reached.add(value.individual)
                 new_edges[value.role] += 1
                 found |= program.open | gift(value.role ^ 1, self._anything(0))
         for nominal in program.nominals.within(names):

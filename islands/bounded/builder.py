@@ -12,6 +12,9 @@ from sroiq.clauses import NormalForm
 from sroiq.problem import Problem
 from sroiq.spread import mask_of, with_inverses
 
+# For this many rounds an island grows only by the neighbours that a model disturbed; after that it also doubles.
+PATIENT_ROUNDS = 3
+
 
 class Shape(NamedTuple):
     """An island without the identities of its members, which are the first nodes of `problem`."""

@@ -1,0 +1,1 @@
+"""Keeping the two datalog bounds of every individual in SQL."""

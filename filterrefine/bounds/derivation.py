@@ -1,0 +1,145 @@
+"""Computing the bounds: from scratch, after a change of assertions, or for a query's class expression."""
+
+from __future__ import annotations
+
+from filterrefine.bounds.equality import Equality, copy_edges, save_links
+from filterrefine.bounds.keys import Keys
+from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.pieces import dissolve, queue_unsettled
+from filterrefine.bounds.propagation import CHANGED, Propagation
+from filterrefine.bounds.retraction import Retraction, neighbours_of_losers
+from filterrefine.bounds.seeds import LowerSeeds, queue_degrees
+from filterrefine.store.format import NODE_COLUMNS, NODE_INDEX, PIECE_COLUMNS
+from filterrefine.store.sql import rep
+from sroiq.axioms import DifferentIndividuals
+from sroiq.clauses import BOTTOM_BIT, NormalForm
+from sroiq.spread import mask_of
+
+_COUNT_IN = "INSERT INTO census VALUES (new.lower, new.upper, 1) ON CONFLICT DO UPDATE SET nodes = nodes + 1;"
+_COUNT_OUT = "UPDATE census SET nodes = nodes - 1 WHERE (lower, upper) = (old.lower, old.upper);"
+_CENSUS_TRIGGERS = {"INSERT": _COUNT_IN, "DELETE": _COUNT_OUT, "UPDATE": _COUNT_OUT + _COUNT_IN}
+
+
+def derive_all(layer: Layer) -> None:
+    store = layer.store
+    lists = [axiom.individuals for axiom in store.schema.axioms if isinstance(axiom, DifferentIndividuals)]
+    rows = [(store.term_id(one), n, at) for n, members in enumerate(lists) for at, one in enumerate(members)]
+    store.connection.executemany("INSERT INTO apart VALUES (?, ?, ?)", rows)
+    propagation = Propagation(layer, "lower", track=False)
+    _lower(propagation, LowerSeeds(propagation), None, None)
+    _upper(Propagation(layer, "upper", track=False), None, None)
+    queue_unsettled(layer, None)
+    layer.execute(NODE_INDEX)
+    layer.execute("INSERT INTO census SELECT lower, upper, count(*) FROM node GROUP BY 1, 2")
+    for event, action in _CENSUS_TRIGGERS.items():
+        layer.execute(f"CREATE TRIGGER census_after_{event.lower()} AFTER {event} ON node BEGIN {action} END")
+    layer.kinds.save(store)
+
+
+def derive_change(layer: Layer, removed: bool) -> None:
+    """Follow the assertions in the table `staged`, which were just added or removed."""
+    store = layer.store
+    nominals_before = _nominal_bounds(layer)
+    mentioned, start, touched = (layer.scratch(table) for table in ("mentioned", "start", "touched"))
+    layer.include(mentioned, "SELECT s FROM staged")
+    layer.include(mentioned, f"SELECT o FROM staged WHERE o > 0 AND p != {layer.words.type}")
+    layer.include(start, f"SELECT {rep('m.id')} FROM {mentioned} m")
+    propagation = Propagation(layer, "lower", track=True)
+    seeds, stale = LowerSeeds(propagation), layer.scratch("stale")
+    if removed:
+        layer.include(start, f"SELECT id FROM {Retraction(propagation, seeds).cut_back(start)}")
+    elif layer.has_equalities:
+        copy_edges(layer, mentioned)
+        save_links(layer, start)
+    _lower(propagation, seeds, start, touched)
+
+    propagation = Propagation(layer, "upper", track=True)
+    if removed:
+        neighbours_of_losers(layer, stale)
+        layer.include(touched, f"SELECT id FROM {Retraction(propagation).cut_back(touched)}")
+    _upper(propagation, touched, touched)
+
+    if layer.is_one_piece or nominals_before != _nominal_bounds(layer):
+        # Any piece may have drawn an edge to a nominal.
+        for table in ("piece", "maybe_link", "maybe_same"):
+            layer.execute(f"DELETE FROM {table}")
+        store.set_meta("one piece", "")
+        layer.is_one_piece = False
+        queue_unsettled(layer, None)
+    else:
+        layer.include(stale, f"SELECT id FROM {touched}")
+        dissolve(layer, stale)
+        queue_unsettled(layer, stale)
+    layer.execute("DELETE FROM pending WHERE id NOT IN (SELECT id FROM node)")
+    layer.kinds.save(store)
+
+
+def derive_for_query(base: Layer, form: NormalForm, prefix: str) -> Layer:
+    """The bounds under clauses that only define new names, in temporary tables."""
+    layer = Layer(base.store, form, base, prefix)
+    layer.execute(f"INSERT INTO {layer.scratch(layer.node, NODE_COLUMNS)} SELECT * FROM node")
+    layer.execute(f"INSERT INTO {layer.scratch(layer.piece, PIECE_COLUMNS)} SELECT * FROM piece")
+    layer.execute(f"CREATE INDEX IF NOT EXISTS scratch.{layer.piece}_by_leader ON {layer.piece} (leader)")
+    layer.scratch(layer.pending)
+    old = set(base.program.universals)
+    new_triggers = mask_of(clause.trigger for clause in layer.program.universals if clause not in old)
+
+    propagation = Propagation(layer, "lower", track=False)
+    propagation.restart(None, resend=new_triggers)
+    LowerSeeds(propagation).queue(None)
+    propagation.run()
+    _upper(Propagation(layer, "upper", track=False), None, None, resend=new_triggers)
+    # The pieces stay valid wherever the new names are decided: the least model of their definitions extends them.
+    # An edge from an unnamed element to a nominal could carry a new name unseen, so nominals rule that argument out.
+    if not layer.is_one_piece:
+        queue_unsettled(layer, None, -1 if layer.nominals() else layer.program.names & ~base.program.names)
+    return layer
+
+
+def _nominal_bounds(layer: Layer) -> dict[str, tuple[int, int]]:
+    return {individual: (node, layer.bounds(node)[0]) for individual, node in layer.nominals().items()}
+
+
+def _lower(propagation: Propagation, seeds: LowerSeeds, scope: str | None, touched: str | None) -> None:
+    layer, equality = propagation.layer, Equality(propagation)
+    affected, current = layer.scratch("affected"), layer.scratch("current")
+    while True:
+        seeds.queue(scope)
+        if scope:
+            propagation.restart(scope)
+        propagation.run()
+        if scope:
+            layer.include(CHANGED, f"SELECT id FROM {scope}")
+        if touched:
+            layer.include(touched, f"SELECT id FROM {CHANGED}")
+        equality.conclude(CHANGED if scope else None, affected)
+        layer.execute(f"DELETE FROM {CHANGED}")
+        layer.execute(f"DELETE FROM {current}")
+        if not layer.include(current, f"SELECT {rep('a.id')} FROM {affected} a"):
+            break
+        layer.execute(f"DELETE FROM {affected}")
+        scope, propagation.track = current, True
+    twice = f"SELECT {rep('a.id')} FROM apart a GROUP BY list, 1 HAVING count(*) > 1"
+    if scope is None or layer.has_equalities:
+        propagation.give([(node, BOTTOM_BIT) for (node,) in layer.execute(twice)])
+        propagation.run()
+
+
+def _upper(propagation: Propagation, scope: str | None, touched: str | None, resend: int = -1) -> None:
+    layer, merged = propagation.layer, propagation.layer.program.merged
+    keys = Keys(layer)
+    propagation.restart(scope, resend)
+    queue_degrees(propagation, scope)
+    layer.upper.reaches_nominals |= bool(layer.store.meta("nominals reached"))
+    nominals, marked = set(layer.nominals().values()), set[int]()
+    while True:
+        propagation.run()
+        if touched:
+            layer.include(touched, f"SELECT id FROM {CHANGED}")
+        mergeable = set(keys.possibly_equal(scope)) | (nominals if layer.upper.reaches_nominals else set())
+        if mergeable <= marked:
+            break
+        marked |= mergeable
+        propagation.give((node, merged) for node in sorted(mergeable))
+    if layer.upper.reaches_nominals and layer.base is None:
+        layer.store.set_meta("nominals reached", "yes")

@@ -1,0 +1,153 @@
+"""What the lower bound concludes besides names: edges, values and equalities.
+
+Individuals that are known to be equal have one representative in `node`; the others are in `same`. Their edges are
+copied to `link` with the owner 0. An edge or value that an individual's classes imply has that individual as owner.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from approx.datalog.upper import single_value
+from filterrefine.bounds.keys import Keys
+from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.pieces import dissolve
+from filterrefine.bounds.propagation import Propagation
+from filterrefine.bounds.sets import connected
+from filterrefine.store.dictionary import intern_literal
+from filterrefine.store.sql import id_list, rep
+from filterrefine.terms import literal_term
+from sroiq.clauses import TOP
+from sroiq.spread import roles_below
+
+NEW_LINKS = "new_link"
+_LINK_COLUMNS = "(p INTEGER, s INTEGER, o INTEGER, owner INTEGER)"
+
+
+class Equality:
+    def __init__(self, propagation: Propagation) -> None:
+        self._propagation, self._layer = propagation, propagation.layer
+        self._keys = Keys(self._layer)
+        self._layer.scratch(NEW_LINKS, _LINK_COLUMNS)
+
+    def conclude(self, scope: str | None, affected: str) -> None:
+        """Write what follows for the individuals in a scope, and note everyone who gains an edge or a member."""
+        layer = self._layer
+        self._imply_edges(scope)
+        save_links(layer, affected)
+        groups = connected(self._equal(scope))
+        if groups:
+            self._merge(groups, affected)
+
+    def _imply_edges(self, scope: str | None) -> None:
+        layer, words = self._layer, self._layer.words
+        if not (layer.program.values.triggers | layer.program.loops.triggers | layer.program.data_minimums.triggers):
+            return
+        present = 0
+        for (kind,) in layer.execute(f"SELECT DISTINCT lower FROM {layer.nodes_in(scope)}"):
+            present |= layer.kinds.masks[kind]
+
+        def imply(trigger: int, p: int, s: object, o: object) -> None:
+            source = f"{layer.nodes_in(scope)} WHERE {layer.has('n.lower', trigger)}"
+            layer.include(NEW_LINKS, f"SELECT {p}, {s}, {o}, n.id FROM {source}")
+
+        for trigger, role, individual in layer.program.values.within(present):
+            ends = ("n.id", layer.node_of(individual))
+            imply(trigger, words.roles[role >> 1], ends[role & 1], ends[1 - role % 2])
+        for trigger, role in layer.program.loops.within(present):
+            imply(trigger, words.roles[role >> 1], "n.id", "n.id")
+        for minimum in layer.program.data_minimums.within(present):
+            if value := single_value(minimum):
+                literal = intern_literal(layer.store, literal_term(value))
+                imply(minimum.trigger, words.properties[minimum.property], "n.id", literal)
+
+    def _equal(self, scope: str | None) -> Iterator[Sequence[int]]:
+        layer = self._layer
+        yield from self._asserted_equal(scope)
+        for trigger, individual in layer.form.nominals:
+            nominal = layer.node_of(individual)
+            rows = layer.execute(f"SELECT n.id FROM {layer.nodes_in(scope)} WHERE {layer.has('n.lower', trigger)}")
+            yield from ((node, nominal) for (node,) in rows)
+        for trigger, number, role, filler in layer.form.maximums:
+            if number == 1:
+                yield from self._only_neighbours(trigger, role, filler, scope)
+        yield from self._keys.equal_pairs(scope)
+
+    def _asserted_equal(self, scope: str | None) -> Iterable[Sequence[int]]:
+        layer = self._layer
+        select = f"SELECT {rep('t.s')}, {rep('t.o')} FROM triple t WHERE t.p = {layer.words.same_as} AND +t.o > 0"
+        if scope is None:
+            return layer.execute(select)
+        # A new statement between members of two sets is noticed from their representatives.
+        members = f"(SELECT id FROM {scope} UNION ALL SELECT id FROM same WHERE rep IN {scope})"
+        return layer.execute(f"{select} AND t.s IN {members} UNION ALL {select} AND t.o IN {members}")
+
+    def _only_neighbours(self, trigger: int, role: int, filler: int, scope: str | None) -> Iterator[list[int]]:
+        layer = self._layer
+
+        def edges(role: int, scope: str | None) -> str:
+            return layer.pairs(layer.words.role_branches(roles_below(layer.form, [role]), layer.edge_tables), scope)
+
+        if scope and filler != TOP:
+            wider = layer.scratch("counting")
+            layer.include(wider, f"SELECT id FROM {scope} UNION ALL SELECT y FROM ({edges(role ^ 1, scope)})")
+            scope = wider
+        for (neighbours,) in layer.execute(
+            f"SELECT group_concat(DISTINCT y) FROM ({edges(role, scope)})"
+            " CROSS JOIN node a ON a.id = x CROSS JOIN node b ON b.id = y"
+            f" WHERE {layer.has('a.lower', trigger)} AND {layer.has('b.lower', filler)}"
+            " GROUP BY x HAVING min(y) != max(y)"
+        ):
+            yield [int(node) for node in neighbours.split(",")]
+
+    def _merge(self, groups: list[list[int]], affected: str) -> None:
+        layer = self._layer
+
+        def weight(node: int) -> tuple[bool, bool, int, int]:
+            # Keys need a named representative; keeping the larger set in place keeps merging cheap.
+            members = layer.store.scalar("SELECT count(*) FROM (SELECT 1 FROM same WHERE rep = ? LIMIT 1000)", node)
+            return self._keys.is_named(node), node not in layer.words.internal, members, -node
+
+        moves = []
+        for group in groups:
+            winner = max(group, key=weight)
+            moves += [(node, winner) for node in group if node != winner]
+        self._propagation.give([(winner, layer.bounds(node)[0]) for node, winner in moves])
+        moved = layer.scratch("moved")
+        layer.add_ids(moved, (node for node, _ in moves))
+        layer.add_ids(affected, (winner for _, winner in moves))
+        dissolve(layer, moved)
+        layer.store.connection.executemany("UPDATE same SET rep = ?2 WHERE rep = ?1", moves)
+        layer.store.connection.executemany("INSERT INTO same VALUES (?, ?)", moves)
+        layer.has_equalities = True
+        layer.execute(f"DELETE FROM node WHERE id IN {moved}")
+        copy_edges(layer, moved)
+        for column in "so":
+            old = f"FROM link WHERE p IN {id_list(layer.words.edge_predicates)} AND {column} IN {moved}"
+            layer.include(NEW_LINKS, f"SELECT p, {rep('s')}, {rep('o')}, {rep('owner')} {old}")
+            layer.execute(f"DELETE {old}")
+        save_links(layer, affected)
+
+
+def copy_edges(layer: Layer, members: str) -> None:
+    """Queue the asserted edges of these individuals again, between the representatives of their ends."""
+    layer.execute(f"CREATE TABLE IF NOT EXISTS scratch.{NEW_LINKS} {_LINK_COLUMNS}")
+    for column in "so":
+        layer.include(
+            NEW_LINKS,
+            f"SELECT p, {rep('s')}, {rep('o')}, 0 FROM triple WHERE p IN {id_list(layer.words.edge_predicates)}"
+            f" AND {column} IN {members} AND (+s IN (SELECT id FROM same) OR +o IN (SELECT id FROM same))",
+        )
+
+
+def save_links(layer: Layer, affected: str) -> None:
+    if not layer.store.has_rows(NEW_LINKS):
+        return
+    layer.execute(
+        f"DELETE FROM {NEW_LINKS} AS n WHERE EXISTS"
+        " (SELECT 1 FROM link l WHERE (l.p, l.s, l.o, l.owner) = (n.p, n.s, n.o, n.owner))"
+    )
+    if layer.include("link", f"SELECT * FROM {NEW_LINKS}"):
+        layer.edge_tables = ["triple", "link"]
+        layer.include(affected, f"SELECT s FROM {NEW_LINKS} UNION ALL SELECT o FROM {NEW_LINKS} WHERE o > 0")
+    layer.execute(f"DELETE FROM {NEW_LINKS}")

@@ -1,0 +1,38 @@
+"""What `load` and `remove` share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from filterrefine.cli.common import F, jobs_option, say, timeout_option
+from filterrefine.cli.progress import terminal_progress
+
+if TYPE_CHECKING:
+    from filterrefine.knowledge_base import KnowledgeBase
+
+
+def change_arguments(command: F) -> F:
+    files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
+    return click.argument("store")(files(jobs_option(timeout_option(command))))
+
+
+@contextmanager
+def changing(store: str, jobs: int, timeout: float | None) -> Iterator[KnowledgeBase]:
+    """The change succeeds even where queries will have to qualify their answers; the user hears of that now."""
+    from filterrefine.engine.inquiry import Inquiry
+    from filterrefine.knowledge_base import KnowledgeBase
+
+    with (
+        terminal_progress() as progress,
+        KnowledgeBase.open(store, progress=progress, jobs=jobs, timeout=timeout) as kb,
+    ):
+        yield kb
+        inquiry = Inquiry()
+        if kb._engine.consistent(inquiry) is False:
+            say("warning: the knowledge base is inconsistent; `fr-query check` shows a conflict")
+        for reason in inquiry.reasons:
+            say(f"warning: {reason}")

@@ -1,0 +1,161 @@
+"""Showing that the knowledge base has a model, piece by piece.
+
+Each individual that the bounds do not settle needs a model of its island that disturbs no neighbour. Where there is
+none, the island takes in the neighbours concerned. The pieces that result are kept, since refinement relies on them.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+
+from filterrefine.bounds.graph import LayerGraph
+from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.sets import connected
+from filterrefine.engine.court import Court
+from filterrefine.engine.inquiry import Inquiry
+from filterrefine.store.dictionary import intern_literal
+from filterrefine.store.format import UNNAMED_IDS
+from filterrefine.terms import literal_term
+from islands.bounded.builder import PATIENT_ROUNDS, BoundedIsland, IslandBuilder, behind
+from islands.bounded.judge import Extras, Task
+from sroiq.problem import ANONYMOUS
+
+CHUNK = 20_000
+STAGE = "checking consistency"
+
+
+class _NeedsEverythingError(Exception):
+    """No island short of the whole knowledge base will do."""
+
+
+class Piecing:
+    def __init__(self, layer: Layer, court: Court, inquiry: Inquiry) -> None:
+        self._layer, self._court, self._inquiry = layer, court, inquiry
+        self._graph = LayerGraph(layer)
+        self._builder = IslandBuilder(layer.form, self._graph, layer.program.names)
+        self._conflict: list[int] = []
+
+    def run(self) -> None:
+        """Work off the table of pending individuals, until it is empty, a conflict is found or time is up."""
+        layer = self._layer
+        try:
+            if layer.is_one_piece:
+                raise _NeedsEverythingError
+            rounds = 0
+            while layer.store.has_rows(layer.pending) and not self._conflict and not self._inquiry.deadline.passed():
+                self._grow(self._round(), impatient=rounds >= PATIENT_ROUNDS)
+                rounds += 1
+        except _NeedsEverythingError:
+            self._all_at_once()
+        if self._conflict:
+            layer.store.set_meta("conflict", json.dumps(self._conflict))
+            layer.execute(f"DELETE FROM {layer.pending}")
+        self._inquiry.progress(STAGE, 1, 1)
+
+    def _round(self) -> list[list[int]]:
+        """Try each pending island once. Returns the sets of individuals that have to be joined."""
+        layer = self._layer
+        total, done, last = layer.store.scalar(f"SELECT count(*) FROM {layer.pending}"), 0, 0
+        covered: set[int] = set()
+        joins = []
+        select = f"SELECT id FROM {layer.pending} WHERE id > ? ORDER BY id LIMIT {CHUNK}"
+        while not self._conflict and (nodes := [node for (node,) in layer.execute(select, (last,))]):
+            islands: list[BoundedIsland] = []
+            verdicts = self._court.verdicts(self._tasks(nodes, covered, islands, done, total), self._inquiry)
+            finished = []
+            for island, verdict in zip(islands, verdicts, strict=True):
+                if verdict.inconsistent:
+                    self._conflict = self._conflict or list(island.members)
+                elif verdict.grow is not None:
+                    if not verdict.grow:
+                        raise _NeedsEverythingError
+                    joins.append([island.members[0], *behind(island, verdict.grow)])
+                elif not verdict.timed_out:
+                    self._record(island, verdict.extras)
+                    finished += island.members
+            layer.store.connection.executemany(f"DELETE FROM {layer.pending} WHERE id = ?", zip(finished))
+            last, done = nodes[-1], done + len(nodes)
+        return joins
+
+    def _tasks(
+        self, nodes: list[int], covered: set[int], islands: list[BoundedIsland], done: int, total: int
+    ) -> Iterator[Task]:
+        for count, node in enumerate(nodes, done):
+            if count % 256 == 0:
+                self._inquiry.progress(STAGE, count, total)
+                if self._inquiry.deadline.passed():
+                    return
+            if node not in covered:
+                members = self._around([node])
+                if len(members) > 1:
+                    covered.update(members)
+                    self._graph.join(members, node)
+                islands.append(self._builder.build(members))
+                yield Task(islands[-1].shape)
+
+    def _around(self, nodes: list[int]) -> list[int]:
+        members = self._builder.around(nodes)
+        if members is None:
+            raise _NeedsEverythingError
+        return members
+
+    def _grow(self, joins: list[list[int]], impatient: bool) -> None:
+        def pieces(sets: list[list[int]]) -> list[list[int]]:
+            return [self._around(leaders) for leaders in connected([list(map(self._graph.leader, s)) for s in sets])]
+
+        grown = pieces(joins)
+        if impatient:
+            grown = pieces([self._builder.widen(members) for members in grown])
+        for members in grown:
+            self._graph.join(members, members[0])
+        self._layer.add_ids(self._layer.pending, (members[0] for members in grown))
+
+    def _all_at_once(self) -> None:
+        layer = self._layer
+        layer.is_one_piece = True
+        if layer.base is None:
+            layer.store.set_meta("one piece", "yes")
+            island = self._builder.build(None)
+            (verdict,) = self._court.verdicts([Task(island.shape)], self._inquiry)
+            if verdict.timed_out:
+                return
+            if verdict.inconsistent:
+                self._conflict = [node for (node,) in layer.execute("SELECT id FROM pending")]
+            for table in ("maybe_link", "maybe_same"):
+                layer.execute(f"DELETE FROM {table}")
+            self._record(island, verdict.extras)
+        layer.execute(f"DELETE FROM {layer.pending}")
+
+    def _record(self, island: BoundedIsland, extras: Extras) -> None:
+        """Keep what the model says beyond the assertions: the candidates for role atoms and equalities."""
+        layer, owner = self._layer, island.members[0]
+        if layer.base or not any(extras):
+            return
+        ids = dict(enumerate(island.members)) | {ANONYMOUS: UNNAMED_IDS + owner}
+        ids |= {
+            at: self._graph.nominals[individual] for individual, at in island.shape.problem.nominals if at not in ids
+        }
+        links = [
+            (layer.words.roles[role >> 1], ids[ends[role & 1]], ids[ends[1 - role % 2]], owner)
+            for role, *ends in extras.edges
+            if ends[0] in ids and ends[1] in ids
+        ]
+        links += [
+            (layer.words.properties[one], ids[node], intern_literal(layer.store, literal_term(value)), owner)
+            for one, node, value in extras.values
+            if node in ids
+        ]
+        insert = layer.store.connection.executemany
+        insert("INSERT OR IGNORE INTO maybe_link VALUES (?, ?, ?, ?)", links)
+        pairs = [(ids[a], ids[b], owner) for pair in extras.same for a, b in (pair, pair[::-1])]
+        insert("INSERT OR IGNORE INTO maybe_same VALUES (?, ?, ?)", pairs)
+
+
+def find_pieces(layer: Layer, inquiry: Inquiry) -> None:
+    court = Court(layer.store, layer.form)
+    try:
+        with inquiry.stage("consistency"):
+            Piecing(layer, court, inquiry).run()
+    finally:
+        court.adjourn()

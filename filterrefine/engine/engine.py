@@ -1,0 +1,228 @@
+"""The questions that a store can answer."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from filterrefine.engine.atoms import Argument, Atom, ClassAtom, PropertyAtom, Variable
+from filterrefine.engine.facts import ClassFacts
+from filterrefine.engine.funnel import OUT_OF_TIME, Funnel
+from filterrefine.engine.goals import ClassGoal, Edges, Goal, PathGoal, Slot, StatementGoal
+from filterrefine.engine.inquiry import Inquiry
+from filterrefine.engine.layers import Layers, TableNames, UnsupportedQueryError
+from filterrefine.engine.paths import IDENTITY, Paths, role_paths, value_paths
+from filterrefine.errors import InconsistentError
+from filterrefine.store.dictionary import canonical
+from filterrefine.store.store import Store
+from filterrefine.store.vocabulary import SAME_AS
+from filterrefine.terms import is_literal
+from sroiq.clauses import INTERNAL
+from sroiq.concepts import THING, TOP_ROLE, And, Concept, Role
+from sroiq.spread import roles_below
+
+if TYPE_CHECKING:
+    from islands.island import Island
+
+CONSISTENCY_OPEN = "the time limit was reached before consistency was decided"
+
+
+class _NoMatchError(Exception):
+    """An atom has a constant that the store cannot match."""
+
+
+class Engine:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self._table_names = TableNames()
+
+    @property
+    def layers(self) -> Layers:
+        return self.store.remember("layers", lambda: Layers(self.store, self._table_names))
+
+    @property
+    def _edges(self) -> Edges:
+        return self.store.remember("edges", lambda: Edges(self.layers.base))
+
+    def consistent(self, inquiry: Inquiry) -> bool | None:
+        """None if that is not known; the inquiry then says why. Leaving axioms out can only hide a conflict."""
+        with self.store.snapshot():
+            if self.store.meta("conflict"):
+                return False
+            reasons = self.store.caveats + [CONSISTENCY_OPEN] * self.store.has_rows("pending")
+        for reason in reasons:
+            inquiry.incomplete(reason)
+        return None if reasons else True
+
+    def require_consistency(self, inquiry: Inquiry) -> None:
+        if self.consistent(inquiry) is False:
+            raise InconsistentError("the knowledge base is inconsistent; `fr-query check` shows a conflict")
+
+    def conflict_seeds(self) -> list[str]:
+        with self.store.snapshot():
+            seeds = map(self.store.term, json.loads(self.store.meta("conflict") or "[]"))
+            return [seed for seed in seeds if not seed.startswith(INTERNAL)]
+
+    def match(
+        self, atoms: Sequence[Atom], variables: Sequence[Variable], inquiry: Inquiry, *, ordered: bool = False
+    ) -> Iterator[tuple[str, ...]]:
+        """The distinct rows of terms for `variables` under which every atom is entailed."""
+        with self.store.snapshot():
+            self.require_consistency(inquiry)
+            try:
+                goals = self._goals(atoms, inquiry)
+            except _NoMatchError:
+                return
+            except UnsupportedQueryError as error:
+                inquiry.incomplete(str(error))
+                return
+            distinct = list(dict.fromkeys(variables))
+            rows = Funnel(self.layers.base, goals, distinct, inquiry).rows(ordered)
+            if len(distinct) < len(variables):
+                places = [distinct.index(variable) for variable in variables]
+                rows = (tuple(row[place] for place in places) for row in rows)
+            yield from rows
+
+    def types(self, inquiry: Inquiry, individual: str | None = None) -> Iterator[tuple[str, str]]:
+        from filterrefine.engine.realising import Realisation
+
+        with self.store.snapshot():
+            self.require_consistency(inquiry)
+            yield from Realisation(self.layers, inquiry).rows(individual)
+
+    def stage_of(self, individual: str, concept: Concept, inquiry: Inquiry) -> str:
+        """Where the funnel decides this membership: known, filtered, accepted, refuted or undecided."""
+        with self.store.snapshot():
+            self.require_consistency(inquiry)
+            node = self.layers.base.node_of(individual)
+            try:
+                goal = self._class_goal(concept, node, inquiry)
+            except UnsupportedQueryError as error:
+                inquiry.incomplete(str(error))
+                return "undecided"
+            for upper, found, stage in ((False, True, "known"), (True, False, "filtered")):
+                tables, conditions, _ = goal.join({}, upper)
+                if bool(self.store.scalar(f"SELECT 1 FROM {tables} WHERE {' AND '.join(conditions)}")) == found:
+                    return stage
+            facts = ClassFacts(goal, inquiry)
+            try:
+                holds = facts.decide([(node,)])[node,]
+            finally:
+                facts.close()
+            if holds is None:
+                inquiry.incomplete(OUT_OF_TIME)
+            return {True: "accepted", False: "refuted", None: "undecided"}[holds]
+
+    def is_settled(self, atoms: Sequence[Atom], inquiry: Inquiry) -> bool:
+        """Whether both bounds agree on every one of these classes and properties."""
+        with self.store.snapshot():
+            try:
+                return all(
+                    not goal.undecided if isinstance(goal, ClassGoal) else goal.is_settled
+                    for goal in self._goals(atoms, inquiry, narrow=False)
+                )
+            except _NoMatchError:
+                return True
+            except UnsupportedQueryError:
+                return False
+
+    def may_be_anonymous(self, role: Role) -> bool:
+        """False guarantees a model in which no unnamed element is on an edge of this role."""
+        with self.store.snapshot():
+            layer = self.layers.base
+            form, program = layer.form, layer.program
+            if role.iri not in form.roles:
+                return role.iri == TOP_ROLE.iri
+            number = 2 * form.roles.index(role.iri)
+            predicates = {step.predicate for step in self._paths(role.iri, False).steps}
+            roles = {r for p in predicates for r in (layer.words.role_of[p], layer.words.role_of[p] ^ 1)}
+            roles |= roles_below(form, [number, number ^ 1])
+            possible = 0
+            for _, upper, _ in layer.census:
+                possible |= layer.kinds.masks[upper]
+            if not program.minimums.triggers & possible:
+                return False
+            made = [*form.minimums, *form.values, *form.loops]
+            return any(clause.role in roles for clause in made)
+
+    def island(self, individual: str, concept: Concept | None, inquiry: Inquiry) -> Island:
+        from filterrefine.engine.showing import ShownIslands
+
+        with self.store.snapshot():
+            self.require_consistency(inquiry)
+            return ShownIslands(self.layers, concept, inquiry).of(individual)
+
+    def pieces(self, inquiry: Inquiry) -> Iterator[Island]:
+        from filterrefine.engine.showing import ShownIslands
+
+        with self.store.snapshot():
+            self.require_consistency(inquiry)
+            yield from ShownIslands(self.layers, None, inquiry).pieces()
+
+    def _goals(self, atoms: Sequence[Atom], inquiry: Inquiry, narrow: bool = True) -> list[Goal]:
+        goals: list[Goal] = []
+        todo = list(dict.fromkeys(atoms))[::-1]
+        while todo:
+            atom = todo.pop()
+            if isinstance(atom, PropertyAtom) and atom.property == TOP_ROLE.iri:
+                todo += [ClassAtom(THING, atom.subject), ClassAtom(THING, atom.object)]
+            elif isinstance(atom, PropertyAtom):
+                goals.append(self._property_goal(atom))
+            elif isinstance(atom.concept, And) and atom.concept.operands:
+                todo += [ClassAtom(operand, atom.subject) for operand in reversed(atom.concept.operands)]
+            else:
+                goals.append(self._class_goal(atom.concept, self._individual(atom.subject), inquiry, narrow))
+        return goals
+
+    def _class_goal(self, concept: Concept, subject: Slot, inquiry: Inquiry, narrow: bool = True) -> ClassGoal:
+        layer, name = self.layers.naming(concept, inquiry)
+        if layer.base and self.store.has_rows(layer.pending):
+            inquiry.incomplete(OUT_OF_TIME)
+        chosen = inquiry.options.filter
+        goal = ClassGoal(layer, name, concept, subject, uses_datalog=chosen != "dllite")
+        if narrow and chosen != "datalog" and not goal.is_settled:
+            goal.narrowed_by = self.layers.dllite_candidates(layer, name, inquiry)
+        return goal
+
+    def _property_goal(self, atom: PropertyAtom) -> Goal:
+        form, iri = self.store.form, atom.property
+        has_value = isinstance(atom.object, str) and is_literal(atom.object)
+        if iri in form.properties and (has_value or iri not in form.roles):
+            subject, target = self._individual(atom.subject), self._value(atom.object)
+            return PathGoal(self._edges, iri, self._paths(iri, True), subject, target)
+        if (iri in form.roles or iri == SAME_AS) and not has_value:
+            subject, target = self._individual(atom.subject), self._individual(atom.object)
+            return PathGoal(self._edges, iri, self._paths(iri, False), subject, target)
+        predicate = self._term(iri)
+        assert isinstance(predicate, int)
+        return StatementGoal(self._edges, predicate, self._term(atom.subject), self._term(atom.object))
+
+    def _paths(self, iri: str, literals: bool) -> Paths:
+        def find() -> Paths:
+            if literals:
+                return value_paths(layer, layer.form.properties.index(iri))
+            return IDENTITY if iri == SAME_AS else role_paths(layer, 2 * layer.form.roles.index(iri))
+
+        layer = self.layers.base
+        return self.store.remember(("paths", iri, literals), find)
+
+    def _term(self, argument: Argument) -> Slot:
+        if isinstance(argument, Variable):
+            return argument
+        term = self.store.term_id(argument)
+        if term is None:
+            raise _NoMatchError
+        return term
+
+    def _individual(self, argument: Argument) -> Slot:
+        if isinstance(argument, Variable):
+            return argument
+        if not self.store.is_individual(argument):
+            raise _NoMatchError
+        return self.layers.base.node_of(argument)
+
+    def _value(self, argument: Argument) -> Slot:
+        if isinstance(argument, str) and is_literal(argument) and self.store.term_id(argument) is None:
+            argument = canonical(argument)
+        return self._term(argument)

@@ -1,0 +1,120 @@
+"""One conjunctive query: the known rows from SQL, then the candidates that refinement accepts."""
+
+from __future__ import annotations
+
+import heapq
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+
+from filterrefine.bounds.layer import Layer
+from filterrefine.engine.atoms import Variable
+from filterrefine.engine.facts import ClassFacts, PathFacts, Truths
+from filterrefine.engine.goals import ClassGoal, Goal, PathGoal
+from filterrefine.engine.inquiry import Inquiry
+from filterrefine.engine.planner import Plan, candidate_rows, known_rows
+from filterrefine.store.sql import rep
+
+OUT_OF_TIME = "the time limit was reached before every candidate was decided"
+# A reader who wants a few rows pays for a few candidates; one who wants all gets large, efficient chunks.
+FIRST_CHUNK, CHUNK_GROWTH, LARGEST_CHUNK = 32, 64, 250_000
+KNOWN_CHUNK = 2_000
+
+Row = tuple[str, ...]
+
+
+class Funnel:
+    def __init__(self, layer: Layer, goals: list[Goal], variables: Sequence[Variable], inquiry: Inquiry) -> None:
+        self._layer, self._goals, self._variables, self._inquiry = layer, goals, list(variables), inquiry
+        # Made even for settled classes: an island method that does not cover the logic must say so.
+        classes = [ClassFacts(goal, inquiry) for goal in goals if isinstance(goal, ClassGoal)]
+        self._open: list[ClassFacts | PathFacts] = [facts for facts in classes if not facts.goal.is_settled]
+        self._open += [PathFacts(g, layer, inquiry) for g in goals if isinstance(g, PathGoal) and not g.is_settled]
+        self._lower = Plan(layer, goals, variables, upper=False)
+
+    def rows(self, ordered: bool) -> Iterator[Row]:
+        if ordered and self._open:
+            return heapq.merge(sorted(self._accepted(LARGEST_CHUNK)), self._known(ordered))
+        return self._known_then_accepted(ordered)
+
+    def _known_then_accepted(self, ordered: bool) -> Iterator[Row]:
+        yield from self._known(ordered)
+        if self._open:
+            yield from self._accepted(FIRST_CHUNK)
+
+    def _run(self, sql: str) -> closing[sqlite3.Cursor]:
+        self._inquiry.stats.sql.append(sql)
+        with self._inquiry.stage("filter"):
+            return closing(self._layer.execute(sql))
+
+    def _fetch(self, cursor: sqlite3.Cursor, size: int) -> list[tuple[str | int, ...]]:
+        with self._inquiry.stage("filter"):
+            return cursor.fetchmany(size)
+
+    def _known(self, ordered: bool) -> Iterator[Row]:
+        stats = self._inquiry.stats
+        with self._run(known_rows(self._lower, ordered)) as cursor:
+            while rows := self._fetch(cursor, KNOWN_CHUNK):
+                stats.known += len(rows)
+                stats.candidates += len(rows)
+                yield from rows if self._variables else [()]  # type: ignore[misc]
+
+    def _accepted(self, size: int) -> Iterator[Row]:
+        inquiry, width = self._inquiry, len(self._variables)
+        slots = (slot for facts in self._open for slot in facts.goal.slots if isinstance(slot, Variable))
+        wanted = list(dict.fromkeys([*self._variables, *slots]))
+        upper = Plan(self._layer, self._goals, wanted, upper=True)
+        # Only where other variables take part can an answer come up twice.
+        seen: dict[tuple[int, ...], bool] = {}
+        undecided: dict[tuple[int, ...], None] = {}
+        try:
+            with self._run(candidate_rows(self._lower, upper)) as cursor:
+                while chunk := self._fetch(cursor, size):
+                    rows: list[tuple[int, ...]] = [row for row in chunk if not seen.get(row[:width])]  # type: ignore
+                    with inquiry.stage("refine"):
+                        truths = self._decide(rows, wanted)
+                    for row, holds in zip(rows, truths, strict=True):
+                        answer = row[:width]
+                        inquiry.stats.candidates += answer not in seen
+                        if seen.get(answer):
+                            continue
+                        if len(wanted) > width:
+                            seen[answer] = bool(holds)
+                        if holds:
+                            inquiry.stats.accepted += 1
+                            undecided.pop(answer, None)
+                            yield self._terms(answer)
+                        elif holds is None:
+                            undecided[answer] = None
+                    size = min(LARGEST_CHUNK, size * CHUNK_GROWTH)
+        finally:
+            for facts in self._open:
+                facts.close()
+        if undecided:
+            inquiry.incomplete(OUT_OF_TIME)
+            inquiry.undecided += sorted(map(self._terms, undecided))
+
+    def _decide(self, rows: list[tuple[int, ...]], wanted: list[Variable]) -> list[bool | None]:
+        """Each atom in turn, on the rows that the earlier atoms did not rule out."""
+        holds: list[bool | None] = [True] * len(rows)
+        for facts in self._open:
+            places = [wanted.index(slot) if isinstance(slot, Variable) else None for slot in facts.goal.slots]
+            needed = {
+                number: tuple(
+                    slot if isinstance(slot, int) else self._node(row[place or 0])
+                    for slot, place in zip(facts.goal.slots, places, strict=True)
+                )
+                for number, row in enumerate(rows)
+                if holds[number] is not False
+            }
+            truths: Truths = facts.decide(needed.values())
+            for number, fact in needed.items():
+                if not truths[fact]:
+                    holds[number] = truths[fact]
+        return holds
+
+    def _node(self, term: int) -> int:
+        return int(self._layer.store.scalar(f"SELECT {rep('?1')}", term)) if self._layer.has_equalities else term
+
+    def _terms(self, ids: tuple[int, ...]) -> Row:
+        return tuple(map(self._layer.store.term, ids))

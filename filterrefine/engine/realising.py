@@ -1,0 +1,93 @@
+"""All the named classes of individuals. One model of an island refutes many classes at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+
+from filterrefine.engine.facts import bounded_refiner, decider
+from filterrefine.engine.funnel import LARGEST_CHUNK, OUT_OF_TIME
+from filterrefine.engine.inquiry import Inquiry
+from filterrefine.engine.layers import Layers
+from filterrefine.store.sql import id_list
+from sroiq.clauses import BOTTOM, INTERNAL, bits
+from sroiq.concepts import Class
+from sroiq.spread import mask_of
+
+
+class Realisation:
+    def __init__(self, layers: Layers, inquiry: Inquiry) -> None:
+        self._layers, self._layer, self._inquiry = layers, layers.base, inquiry
+        classes = self._layer.form.classes.items()
+        self._iris = {name: iri for iri, name in classes if name > BOTTOM and not iri.startswith(INTERNAL)}
+        self._named = mask_of(self._iris)
+        self._sorted_iris = cache(lambda names: sorted(self._iris[name] for name in bits(names)))
+
+    def rows(self, individual: str | None) -> Iterator[tuple[str, str]]:
+        """Of one individual, or of all that have a name."""
+        layer, stats = self._layer, self._inquiry.stats
+        entailed, undecided = self.refine(None if individual is None else layer.node_of(individual))
+        which = "text NOT GLOB '_:*'" if individual is None else "text = ?1"
+        select = (
+            f"SELECT text, n.id, lower FROM term CROSS JOIN node n ON n.id = coalesce((SELECT rep FROM same"
+            f" WHERE same.id = term.id), term.id) WHERE {which} AND text NOT GLOB '\"*' ORDER BY text"
+        )
+        stats.sql.append(select)
+        for text, node, kind in layer.execute(select, () if individual is None else (individual,)):
+            known = layer.kinds.masks[kind] & self._named
+            stats.known += known.bit_count()
+            stats.candidates += known.bit_count()
+            stats.accepted += entailed.get(node, 0).bit_count()
+            if node in undecided:
+                self._inquiry.incomplete(OUT_OF_TIME)
+                self._inquiry.undecided += [(text, iri) for iri in self._sorted_iris(undecided[node])]
+            for iri in self._sorted_iris(known | entailed.get(node, 0)):
+                yield text, iri
+
+    def refine(self, only: int | None) -> tuple[dict[int, int], dict[int, int]]:
+        """The classes beyond the lower bound that are entailed, and those that stay undecided."""
+        layer, inquiry = self._layer, self._inquiry
+        refiner = decider(layer, {name: Class(iri) for name, iri in self._iris.items()}, inquiry)
+        entailed: dict[int, int] = {}
+        undecided: dict[int, int] = {}
+        try:
+            for asked in self._candidates(only):
+                count = sum(names.bit_count() for names in asked.values())
+                inquiry.stats.candidates += count
+                inquiry.stats.refined += count
+                refiner = refiner or bounded_refiner(layer)
+                with inquiry.stage("refine"):
+                    decided = refiner.decide(asked, inquiry)
+                entailed.update(decided.entailed)
+                undecided.update(decided.undecided)
+        finally:
+            if refiner:
+                refiner.adjourn()
+        return entailed, undecided
+
+    def _candidates(self, only: int | None) -> Iterator[dict[int, int]]:
+        layer, masks, chosen = self._layer, self._layer.kinds.masks, self._inquiry.options.filter
+        gaps = {
+            (lower, upper): names
+            for lower, upper, _ in layer.census
+            if (names := (-1 if chosen == "dllite" else masks[upper]) & ~masks[lower] & self._named)
+        }
+        # With both filters, the DL-Lite one is left out here: a statement for each class costs more than it saves.
+        tables = {
+            name: table
+            for name in (self._iris if chosen == "dllite" else ())
+            if (table := self._layers.dllite_candidates(layer, name, self._inquiry))
+        }
+        which = f"lower IN {id_list({lower for lower, _ in gaps})}" if only is None else f"id = {only}"
+        cursor = layer.execute(f"SELECT id, lower, upper FROM node WHERE {which}")
+        while rows := cursor.fetchmany(LARGEST_CHUNK):
+            asked = {}
+            for node, lower, upper in rows:
+                names = 0 if node in layer.words.internal else gaps.get((lower, upper), 0)
+                for name, table in tables.items():
+                    if names >> name & 1 and not layer.store.scalar(f"SELECT 1 FROM {table} WHERE id = ?", node):
+                        names ^= 1 << name
+                if names:
+                    asked[node] = names
+            if asked:
+                yield asked

@@ -1,0 +1,111 @@
+"""Deciding candidates on bounded islands, which grow until the tableau's verdict is final."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from filterrefine.bounds.graph import LayerGraph
+from filterrefine.bounds.layer import Layer
+from filterrefine.engine.court import Court
+from filterrefine.engine.inquiry import Inquiry
+from islands.bounded.builder import PATIENT_ROUNDS, IslandBuilder, behind
+from islands.bounded.judge import Task
+from sroiq.clauses import NormalForm, bits
+
+# An island with more members than this answers for all of them; a smaller one keeps its shape simple and shareable.
+SHARED_SIZE = 16
+STAGE = "refining"
+
+
+class Decided(NamedTuple):
+    """For each individual, a mask of names. Those asked for and in neither were refuted."""
+
+    entailed: dict[int, int]
+    undecided: dict[int, int]
+
+
+class _Attempt(NamedTuple):
+    askers: Sequence[int]
+    members: Sequence[int] | None  # of the last island, or the first members; None for everything
+    grow: frozenset[int] = frozenset()
+
+
+class Refiner:
+    """`form` may extend the layer's by names that the bounds know nothing about."""
+
+    def __init__(self, layer: Layer, form: NormalForm | None = None) -> None:
+        self._layer = layer
+        form = form or layer.form
+        free = (1 << max(form.size, layer.program.size)) - (1 << layer.program.size)
+        self._builder = IslandBuilder(form, LayerGraph(layer), layer.program.names, free)
+        self._court = Court(layer.store, form)
+        self.last_members: Collection[int] | None = ()
+
+    def decide(self, asked: dict[int, int], inquiry: Inquiry, supposed: tuple[int, int] | None = None) -> Decided:
+        """`supposed` gives one individual a name for these questions only."""
+        decided = Decided(defaultdict(int), {})
+        open_names = dict(asked)
+        anchor = [supposed[0]] if supposed else []
+        attempts = [_Attempt([node], None if self._layer.is_one_piece else [node, *anchor]) for node in asked]
+        rounds = 0
+        while attempts and not inquiry.deadline.passed():
+            made: list[tuple[_Attempt, Sequence[int]]] = []
+            tasks = self._tasks(attempts, open_names, supposed, rounds > PATIENT_ROUNDS, made, inquiry)
+            verdicts = self._court.verdicts(tasks, inquiry)
+            attempts = []
+            for (attempt, members), verdict in zip(made, verdicts, strict=True):
+                for at, name in verdict.entailed:
+                    decided.entailed[members[at]] |= 1 << name
+                for node in attempt.askers:
+                    del open_names[node]
+                for at, name in verdict.unsettled:
+                    open_names[members[at]] = open_names.get(members[at], 0) | 1 << name
+                if verdict.grow is not None:
+                    askers = [node for node in attempt.askers if node in open_names]
+                    attempts.append(_Attempt(askers, members if verdict.grow else None, verdict.grow))
+            attempts.sort(key=lambda attempt: -(len(attempt.members) if attempt.members else len(asked) + 1 << 32))
+            rounds += 1
+        inquiry.progress(STAGE, 1, 1)
+        decided.undecided.update(open_names)
+        return decided
+
+    def _tasks(
+        self,
+        attempts: list[_Attempt],
+        open_names: dict[int, int],
+        supposed: tuple[int, int] | None,
+        impatient: bool,
+        made: list[tuple[_Attempt, Sequence[int]]],
+        inquiry: Inquiry,
+    ) -> Iterator[Task]:
+        taken: set[int] = set()
+        for count, attempt in enumerate(attempts):
+            if count % 256 == 0:
+                inquiry.progress(STAGE, count, len(attempts))
+            if inquiry.deadline.passed():
+                return
+            askers = [node for node in attempt.askers if node not in taken]
+            if not askers:
+                continue
+            self.last_members = members = self._members(attempt, impatient)
+            island = self._builder.build(members)
+            at = {node: position for position, node in enumerate(island.members)}
+            if members is None or len(members) > SHARED_SIZE:
+                askers = [node for node in island.members if node in open_names and node not in taken]
+            taken.update(askers)
+            made.append((_Attempt(askers, members), island.members))
+            questions = tuple((at[node], name) for node in askers for name in bits(open_names[node]))
+            yield Task(island.shape, questions, ((at[supposed[0]], supposed[1]),) if supposed else ())
+
+    def _members(self, attempt: _Attempt, impatient: bool) -> list[int] | None:
+        if attempt.members is None:
+            return None
+        members = list(attempt.members)
+        if attempt.grow:
+            members = list(dict.fromkeys(members + behind(self._builder.build(members), attempt.grow)))
+        return self._builder.around(self._builder.widen(members) if impatient else members)
+
+    def adjourn(self) -> None:
+        self._court.adjourn()

@@ -1,0 +1,116 @@
+"""Bounded islands as assertions that any reasoner can take.
+
+The engine's own islands carry the lower bound of invented names, which OWL cannot state. So an island is shown as
+its members' statements and the known classes of everyone in them, and is widened until it entails all that the
+engine concludes for its members.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from sroiq.reasoner import Reasoner
+
+from filterrefine.bounds.graph import LayerGraph
+from filterrefine.engine.facts import bounded_refiner
+from filterrefine.engine.funnel import OUT_OF_TIME
+from filterrefine.engine.inquiry import Inquiry
+from filterrefine.engine.layers import Layers
+from filterrefine.store.assertions import individuals_in
+from islands.island import Island
+from sroiq.axioms import Assertion, ClassAssertion, RoleAssertion
+from sroiq.clauses import BOTTOM, INTERNAL, bits
+from sroiq.concepts import Class, Concept
+from sroiq.deadline import OutOfTimeError
+from sroiq.spread import mask_of
+
+
+class ShownIslands:
+    def __init__(self, layers: Layers, query: Concept | None, inquiry: Inquiry) -> None:
+        self._inquiry, self._store = inquiry, layers.base.store
+        classes = layers.base.form.classes.items()
+        self._concepts: dict[int, Concept] = {
+            name: Class(iri) for iri, name in classes if name > BOTTOM and not iri.startswith(INTERNAL)
+        }
+        self._named = self._asked = mask_of(self._concepts)
+        self._layer = layers.base
+        if query is not None:
+            self._layer, name = layers.naming(query, inquiry)
+            self._concepts[name], self._asked = query, 1 << name
+        self._refiner, self._graph = bounded_refiner(self._layer), LayerGraph(self._layer)
+
+    def of(self, individual: str) -> Island:
+        node = self._layer.node_of(individual)
+        self._refiner.last_members = self._graph.group(node)
+        entailed = self._entailed([node])
+        nodes = self._refiner.last_members
+        return self._show([individual], self._individuals(self._graph.nodes() if nodes is None else nodes), entailed)
+
+    def pieces(self) -> Iterator[Island]:
+        nodes = self._graph.nodes()
+        entailed = self._entailed(nodes)
+        for node in nodes[:1] if self._layer.is_one_piece else nodes:
+            if self._layer.is_one_piece or self._graph.leader(node) == node:
+                members = self._individuals(nodes if self._layer.is_one_piece else self._graph.group(node))
+                if members:
+                    yield self._show(members, members, entailed)
+
+    def _entailed(self, nodes: Sequence[int]) -> dict[int, int]:
+        """What the asked classes hold beyond the known named ones."""
+        bounds = ((node, *self._layer.bounds(node)) for node in nodes)
+        entailed, asked = {}, {}
+        for node, known, possible in bounds:
+            if names := known & self._asked & ~self._named:
+                entailed[node] = names
+            if names := possible & ~known & self._asked:
+                asked[node] = names
+        try:
+            decided = self._refiner.decide(asked, self._inquiry)
+        finally:
+            self._refiner.adjourn()
+        if decided.undecided:
+            self._inquiry.incomplete(OUT_OF_TIME)
+        return entailed | decided.entailed
+
+    def _individuals(self, nodes: Iterable[int]) -> list[str]:
+        members = "SELECT text FROM term WHERE id = ?1 OR id IN (SELECT id FROM same WHERE rep = ?1)"
+        texts = (text for node in nodes for (text,) in self._layer.execute(members, (node,)))
+        return sorted(text for text in texts if not text.startswith(INTERNAL))
+
+    def _show(self, members: list[str], inside: list[str], entailed: dict[int, int]) -> Island:
+        owed = [(one, self._concepts[name]) for one in members for name in bits(entailed.get(self._node(one), 0))]
+        while True:
+            assertions = dict.fromkeys(a for one in inside for a in self._store.assertions.about(one))
+            mentioned = sorted({*inside, *(one for assertion in assertions for one in individuals_in(assertion))})
+            for one in mentioned:
+                known = self._layer.bounds(self._node(one))[0] & self._named
+                assertions.update(dict.fromkeys(ClassAssertion(self._concepts[name], one) for name in bits(known)))
+            owed = self._not_entailed(owed, tuple(assertions))
+            wider = (
+                mentioned if len(mentioned) > len(inside) or not owed else list(self._store.assertions.individuals())
+            )
+            if not owed or len(wider) == len(inside):
+                break
+            inside = wider
+        within = set(inside)
+        split = (a for a in assertions if isinstance(a, RoleAssertion) and not {a.subject, a.object} <= within)
+        return Island(tuple(assertions), tuple(members), tuple(split))
+
+    def _node(self, individual: str) -> int:
+        return self._layer.node_of(individual)
+
+    def _not_entailed(
+        self, facts: list[tuple[str, Concept]], assertions: tuple[Assertion, ...]
+    ) -> list[tuple[str, Concept]]:
+        if not facts:
+            return facts
+        reasoner = self._store.remember("reasoner", lambda: Reasoner(self._store.terminology))
+        try:
+            instances = {
+                concept: reasoner.instances(concept, assertions=assertions, deadline=self._inquiry.deadline)
+                for concept in dict.fromkeys(concept for _, concept in facts)
+            }
+        except OutOfTimeError:
+            self._inquiry.incomplete(OUT_OF_TIME)
+            return []
+        return [(individual, concept) for individual, concept in facts if individual not in instances[concept]]

@@ -1,0 +1,1 @@
+"""The SQLite file: its format, reading it, and changing it."""

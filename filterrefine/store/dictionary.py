@@ -1,0 +1,85 @@
+"""Giving terms their ids: negative for literals and positive for all others, so that SQL can tell them apart."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+
+from filterrefine.store.store import Store
+from filterrefine.store.vocabulary import BUILT_IN_TERMS
+from filterrefine.terms import literal_term, term_literal
+
+
+def look_up(store: Store, texts: Sequence[str]) -> list[int]:
+    """The id of each text, or 0 where the store has none."""
+    rows = store.connection.execute(
+        "SELECT coalesce(term.id, 0) FROM json_each(?) j LEFT JOIN term ON term.text = j.value",
+        (json.dumps(texts, ensure_ascii=False),),
+    )
+    return [term for (term,) in rows]
+
+
+def intern(store: Store, texts: Sequence[str]) -> list[int]:
+    """The ids of distinct texts, adding those that are new."""
+    ids = look_up(store, texts)
+    lowest = min(0, store.scalar("SELECT min(id) FROM term") or 0)
+    highest = max(0, store.scalar("SELECT max(id) FROM term") or 0)
+    new = []
+    for position, text in enumerate(texts):
+        if not ids[position]:
+            if text[0] == '"':
+                ids[position] = lowest = lowest - 1
+            else:
+                ids[position] = highest = highest + 1
+            new.append((ids[position], text))
+    store.connection.executemany("INSERT INTO term VALUES (?, ?)", new)
+    return ids
+
+
+def canonical(text: str) -> str:
+    """The one spelling of a literal's value."""
+    if not text.endswith(">"):
+        return text
+    from sroiq.datatypes import IllTypedError, is_supported, literal_of, value_of
+
+    literal = term_literal(text)
+    try:
+        return literal_term(literal_of(value_of(literal))) if is_supported(literal.datatype) else text
+    except IllTypedError:
+        return text
+
+
+def record_aliases(store: Store, below: int = 0) -> None:
+    """Tie each literal with an id below this to its canonical spelling, so that values can be joined."""
+    while rows := store.connection.execute(
+        "SELECT id, text FROM term WHERE id < ? AND text LIKE '%>' ORDER BY id DESC LIMIT 20000", (below,)
+    ).fetchall():
+        below = rows[-1][0]
+        others = {term: spelling for term, text in rows if (spelling := canonical(text)) != text}
+        spellings = list(dict.fromkeys(others.values()))
+        ids = dict(zip(spellings, intern(store, spellings), strict=True))
+        pairs = ((term, ids[spelling]) for term, spelling in others.items())
+        store.connection.executemany("INSERT OR REPLACE INTO alias VALUES (?, ?)", pairs)
+
+
+def intern_literal(store: Store, text: str) -> int:
+    lowest = store.scalar("SELECT min(min(id), 0) FROM term")
+    (term,) = intern(store, [text])
+    record_aliases(store, lowest)
+    return term
+
+
+def drop_unused(store: Store, candidates: str, kept: Iterable[str]) -> None:
+    """Delete the terms that a query selects if nothing refers to them any more, so that removed data is gone."""
+    uses = [
+        f"EXISTS (SELECT 1 FROM usage u CROSS JOIN triple t WHERE t.p = u.p AND t.{column} = term.id)"
+        for column in "so"
+    ]
+    uses += ["id IN (SELECT p FROM usage)", "id IN (SELECT id FROM node)", "id IN (SELECT rep FROM alias)"]
+    uses += [f"(id < 0 AND id IN (SELECT o FROM {table} WHERE o < 0))" for table in ("link", "maybe_link")]
+    gone = store.connection.execute(
+        f"DELETE FROM term WHERE id IN ({candidates}) AND NOT ({' OR '.join(uses)})"
+        " AND text NOT IN (SELECT value FROM json_each(?)) RETURNING id",
+        (json.dumps([*kept, *BUILT_IN_TERMS]),),
+    ).fetchall()
+    store.connection.executemany("DELETE FROM alias WHERE id = ?", gone)

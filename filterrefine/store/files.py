@@ -1,0 +1,150 @@
+"""Opening store files, and creating them so that a half-made one never bears the name."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from filterrefine.errors import StoreError
+from filterrefine.store.format import APPLICATION_ID, FORMAT_VERSION
+
+SQLITE_MAGIC = b"SQLite format 3\x00"
+WRITER_WAIT_SECONDS = 30
+CACHE_KIB = 48_000
+_PARTIAL = ".partial"
+
+
+def is_sqlite(path: Path) -> bool:
+    """Pipes are never read here, since that would use up their content."""
+    if not path.is_file():
+        return False
+    # Closing a descriptor of our own would release the locks that SQLite holds on the file for this process.
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as probe:
+            return bool(probe.execute("PRAGMA page_count").fetchone()[0])
+    except sqlite3.Error as error:
+        return error.sqlite_errorcode == sqlite3.SQLITE_CORRUPT
+
+
+def is_vacant(path: Path) -> bool:
+    return not path.exists() or (path.is_file() and path.stat().st_size == 0)
+
+
+def connect(target: str) -> sqlite3.Connection:
+    """A connection to a file: URI, or to a new temporary database for the empty string."""
+    connection = sqlite3.connect(
+        target, WRITER_WAIT_SECONDS, isolation_level=None, check_same_thread=False, cached_statements=512, uri=True
+    )
+    try:
+        connection.executescript(
+            # Working tables go in `scratch`: creating one in `temp` would abort the results that are being read.
+            f"ATTACH '' AS scratch; PRAGMA cache_size = -{CACHE_KIB}; PRAGMA scratch.cache_size = -{CACHE_KIB};"
+            "PRAGMA threads = 1; PRAGMA secure_delete = FAST; PRAGMA trusted_schema = OFF"
+        )
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection
+
+
+def open_existing(path: Path, read_only: bool) -> tuple[sqlite3.Connection, bool]:
+    """The connection, and whether it may write."""
+    if not path.exists():
+        raise StoreError(f"{path}: no such store")
+    if not os.access(path, os.R_OK):
+        raise StoreError(f"{path}: permission denied")
+    if not is_sqlite(path):
+        raise StoreError(f"{path} is not a filterrefine store, and was left as it is (the store comes first)")
+    path = path.resolve()
+    may_share = os.access(path.parent, os.W_OK) and os.access(path, os.W_OK)
+    writable = may_share and not read_only
+    # Sharing with a writer takes files beside the store. Where none can be made and none exist, nobody is writing.
+    mode = "mode=rw" if writable else "mode=ro" if may_share or Path(f"{path}-wal").exists() else "immutable=1"
+    with translated_errors(str(path)):
+        connection = connect(f"{path.as_uri()}?{mode}")
+        try:
+            _check_format(connection, path)
+        except BaseException:
+            connection.close()
+            raise
+    return connection, writable
+
+
+def _check_format(connection: sqlite3.Connection, path: Path) -> None:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise StoreError(f"{path} is a SQLite database but not a filterrefine store, and was left as it is")
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version > FORMAT_VERSION:
+        raise StoreError(
+            f"{path} has store format {version}, which is newer than the format {FORMAT_VERSION} that this version"
+            " of filterrefine reads; upgrade filterrefine"
+        )
+
+
+@contextmanager
+def creating(path: Path) -> Iterator[sqlite3.Connection]:
+    """A connection to a hidden file that takes the place of `path` when the block succeeds."""
+    path = path.resolve()
+    if not path.parent.is_dir():
+        raise StoreError(f"{path}: the folder {path.parent} does not exist")
+    _remove_abandoned(path)
+    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}{_PARTIAL}")
+    try:
+        with translated_errors(str(path)), closing(connect(partial.as_uri())) as connection:
+            # The lock tells other processes that this file is not abandoned. A failure discards the file, so it
+            # needs no journal.
+            connection.executescript(
+                "PRAGMA main.locking_mode = EXCLUSIVE; PRAGMA main.journal_mode = OFF; BEGIN EXCLUSIVE; COMMIT"
+            )
+            yield connection
+            connection.execute("PRAGMA main.journal_mode = WAL")
+        _publish(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _publish(partial: Path, path: Path) -> None:
+    taken = StoreError(f"{path} was created by another process meanwhile; load again to add to it")
+    if not is_vacant(path):
+        raise taken
+    # The log of a store that was deleted would be replayed into this one.
+    for suffix in ("-wal", "-shm", "-journal"):
+        Path(f"{path}{suffix}").unlink(missing_ok=True)
+    try:
+        os.link(partial, path)
+    except OSError:
+        # An empty file is in the way, or the file system has no hard links.
+        if not is_vacant(path):
+            raise taken from None
+        partial.replace(path)
+
+
+def _remove_abandoned(path: Path) -> None:
+    for other in path.parent.iterdir():
+        if other.name.startswith(f".{path.name}.") and other.name.endswith(_PARTIAL):
+            try:
+                with closing(sqlite3.connect(other, timeout=0, isolation_level=None)) as probe:
+                    probe.execute("BEGIN EXCLUSIVE")
+            except sqlite3.Error as error:
+                if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                    continue
+            with suppress(OSError):
+                other.unlink()
+
+
+@contextmanager
+def translated_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        advice = {
+            sqlite3.SQLITE_BUSY: "another process is changing this store; try again when it has finished",
+            sqlite3.SQLITE_FULL: "the disk is full, here or in the temporary folder; the store is as it was",
+            sqlite3.SQLITE_IOERR: "the disk failed or is full; the store is as it was",
+            sqlite3.SQLITE_CORRUPT: "the store is damaged; load the files into a new one",
+            sqlite3.SQLITE_READONLY: "the store is read-only",
+        }.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
+        raise StoreError(f"{name}: {advice} ({error})" if advice else f"{name}: {error}") from error

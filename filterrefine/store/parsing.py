@@ -1,0 +1,85 @@
+"""Parsing files into batches of numbered terms, in a second process when there is enough to parse."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from array import array
+from collections import defaultdict
+from collections.abc import Generator, Iterator, Sequence
+from itertools import chain, count
+from typing import NamedTuple
+
+from filterrefine.errors import FilterRefineError, InputError
+from filterrefine.reading.documents import Document
+from filterrefine.reading.sources import Source
+
+# Below this many bytes, starting a process takes longer than it saves.
+PARALLEL_BYTES = 1_500_000
+
+
+class Batch(NamedTuple):
+    terms: list[str]
+    triples: array[int]  # subject, predicate and object in turn, as indexes into `terms`
+
+
+class Summary(NamedTuple):
+    """Follows the last batch of each source."""
+
+    prefixes: dict[str, str]
+    ontologies: set[str]
+    imports: set[str]
+
+
+def parse(sources: Sequence[Source]) -> Generator[Batch | Summary, None, None]:
+    if sum(source.size or 0 for source in sources) < PARALLEL_BYTES or (os.cpu_count() or 1) < 2 or not sys.executable:
+        yield from _parse_here(sources)
+        return
+    # A plain subprocess, since multiprocessing would fork the caller's threads or import its main module again.
+    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)}
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as parser:
+        assert parser.stdin and parser.stdout
+        try:
+            pickle.dump((sys.getrecursionlimit(), sources), parser.stdin)
+            parser.stdin.close()
+            while (message := pickle.load(parser.stdout)) is not None:
+                if isinstance(message, str):
+                    raise InputError(message)
+                yield message
+        except (EOFError, pickle.UnpicklingError, BrokenPipeError):
+            raise InputError(f"the parsing process ended unexpectedly (status {parser.wait()})") from None
+        finally:
+            parser.kill()
+
+
+def _parse_here(sources: Sequence[Source]) -> Iterator[Batch | Summary]:
+    for source in sources:
+        document = Document(source)
+        for triples in document.batches():
+            numbers: dict[str, int] = defaultdict(count().__next__)
+            encoded = array("i", map(numbers.__getitem__, chain.from_iterable(triples)))
+            yield Batch(list(numbers), encoded)
+        yield Summary(dict(document.prefixes), set(document.ontologies), set(document.imports))
+
+
+def serve() -> None:
+    """The parsing process. It ends quietly when its parent does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    output = sys.stdout.buffer
+    try:
+        recursion_limit, sources = pickle.load(sys.stdin.buffer)
+        sys.setrecursionlimit(recursion_limit)
+        try:
+            for message in _parse_here(sources):
+                pickle.dump(message, output)
+                output.flush()
+            pickle.dump(None, output)
+        except FilterRefineError as error:
+            pickle.dump(str(error), output)
+        output.flush()
+    except (BrokenPipeError, EOFError):
+        os._exit(1)

@@ -1,0 +1,77 @@
+"""Reading files into the temporary table `staged`, with the imports that they need."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import closing
+
+from filterrefine.options import Progress
+from filterrefine.reading.imports import locate
+from filterrefine.reading.sources import Source
+from filterrefine.store import dictionary
+from filterrefine.store.compiling import missing_imports
+from filterrefine.store.parsing import Batch, Summary, parse
+from filterrefine.store.store import Store
+
+# Rows for one INSERT: few enough for the 999 variables that every SQLite allows.
+_ROWS = 300
+_INSERT_ONE = "INSERT INTO staged VALUES (?,?,?)"
+_INSERT_MANY = _INSERT_ONE + ",(?,?,?)" * (_ROWS - 1)
+
+
+class Staging:
+    def __init__(self, store: Store, progress: Progress) -> None:
+        self._store, self._progress = store, progress
+        self.read: list[Source] = []
+        self.count = 0
+        store.connection.execute("CREATE TABLE IF NOT EXISTS scratch.staged (s INTEGER, p INTEGER, o INTEGER)")
+        self.clear()
+
+    def clear(self) -> None:
+        self._store.connection.execute("DELETE FROM staged")
+
+    def for_loading(self, sources: Sequence[Source], network: bool) -> None:
+        execute = self._store.connection.executemany
+        tried: set[str] = set()
+        while sources:
+            wanted: dict[str, Source] = {}
+            for source, summary in self._stage(sources, add_terms=True):
+                execute("INSERT OR IGNORE INTO prefix VALUES (?, ?)", summary.prefixes.items())
+                execute("INSERT OR IGNORE INTO document VALUES (?, ?)", [(i, source.name) for i in summary.ontologies])
+                wanted = dict.fromkeys(summary.imports, source) | wanted
+            known = {iri for (iri,) in self._store.connection.execute("SELECT iri FROM document")}
+            missing = sorted(missing_imports(set(wanted), known) - tried)
+            tried.update(missing)
+            found = {iri: there for iri in missing if (there := locate(iri, wanted[iri], network=network))}
+            execute("INSERT OR IGNORE INTO document VALUES (?, ?)", [(iri, s.name) for iri, s in found.items()])
+            sources = list({source.name: source for source in found.values()}.values())
+
+    def for_removal(self, sources: Sequence[Source]) -> None:
+        for _, summary in self._stage(sources, add_terms=False):
+            self._store.connection.executemany(
+                "DELETE FROM document WHERE iri = ?1 OR location IN"
+                " (SELECT location FROM document WHERE iri = ?1 AND location NOT LIKE '<%')",
+                [(iri,) for iri in summary.ontologies],
+            )
+
+    def _stage(self, sources: Sequence[Source], add_terms: bool) -> list[tuple[Source, Summary]]:
+        summaries = []
+        with closing(parse(sources)) as messages:
+            for message in messages:
+                if isinstance(message, Batch):
+                    self._insert(message, add_terms)
+                    self._progress("reading statements", self.count, None)
+                else:
+                    summaries.append(message)
+        self.read += sources
+        return list(zip(sources, summaries, strict=True))
+
+    def _insert(self, batch: Batch, add_terms: bool) -> None:
+        ids = (dictionary.intern if add_terms else dictionary.look_up)(self._store, batch.terms)
+        values = list(map(ids.__getitem__, batch.triples))
+        step = 3 * _ROWS
+        full = len(values) // step * step
+        execute = self._store.connection.executemany
+        execute(_INSERT_MANY, (values[start : start + step] for start in range(0, full, step)))
+        execute(_INSERT_ONE, (values[start : start + 3] for start in range(full, len(values), 3)))
+        self.count += len(values) // 3
