@@ -23,7 +23,7 @@ class IslandMethod(Protocol):
         """An island that has the individual among its members."""
 
     def pieces(self) -> Iterator[Island]:
-        """Islands that hold every assertion, with each individual a member of exactly one."""
+        """Islands that hold every assertion between them. No individual is a member of two."""
 
     def counts(self) -> dict[str, int]:
         """The figures that are particular to this method."""

@@ -1,0 +1,1 @@
+"""The island methods of the literature, on a store."""

@@ -1,0 +1,69 @@
+"""Islands and pieces by the method that an inquiry's options name, the default one included."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from filterrefine.engine.inquiry import Inquiry
+from filterrefine.errors import InconsistentError
+from filterrefine.pieces.methods import island_method
+from filterrefine.pieces.summary import Summary, measure
+from islands.island import Island
+from sroiq.concepts import Concept
+
+if TYPE_CHECKING:
+    from filterrefine.engine.engine import Engine
+
+PROGRESS_STEP = 500
+
+
+def island_of(engine: Engine, individual: str, query: Concept | None, inquiry: Inquiry) -> Island:
+    """The assertions that decide the query for the individual, or all named classes if there is no query."""
+    with engine.store.snapshot():
+        _require_consistency(engine, inquiry)
+        if inquiry.options.islands == "bounds":
+            return engine.island(individual, query, inquiry)
+        return island_method(inquiry.options.islands, engine.store, query).island(individual)
+
+
+def partition(
+    engine: Engine,
+    inquiry: Inquiry,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    format: str = "turtle",
+    pack: int = 0,
+) -> Summary:
+    """Cut the whole ABox for all named classes. With `output`, also write the pieces into that folder."""
+    from filterrefine.pieces.files import empty_folder, written
+
+    store, name = engine.store, inquiry.options.islands
+    with store.snapshot():
+        folder = None if output is None else empty_folder(output)
+        _require_consistency(engine, inquiry)
+        method = None if name == "bounds" else island_method(name, store)
+        pieces = engine.pieces(inquiry) if method is None else method.pieces()
+        if folder is not None:
+            pieces = written(store, pieces, folder, format, pack)
+        return measure(store, name, _reported(pieces, inquiry), {} if method is None else method.counts())
+
+
+def _require_consistency(engine: Engine, inquiry: Inquiry) -> None:
+    verdict = engine.consistent(inquiry)
+    if verdict is False:
+        raise InconsistentError("the knowledge base is inconsistent, so no island can stand for it; `check` shows why")
+    if verdict is None:
+        inquiry.incomplete("islands are complete only for a consistent knowledge base, and that was not decided")
+    for caveat in engine.store.caveats:
+        inquiry.incomplete(caveat)
+
+
+def _reported(pieces: Iterable[Island], inquiry: Inquiry) -> Iterator[Island]:
+    done = 0
+    for done, piece in enumerate(pieces, 1):
+        if done % PROGRESS_STEP == 0:
+            inquiry.progress("cutting", done, None)
+        yield piece
+    inquiry.progress("cutting", done, done)

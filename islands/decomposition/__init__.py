@@ -1,0 +1,1 @@
+"""Overlap decomposition of a terminology, and reasoning over its parts."""
