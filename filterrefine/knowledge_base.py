@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, BinaryIO, Self, TypeVar
 
 from filterrefine.engine.atoms import ClassAtom, Variable
 from filterrefine.engine.engine import Engine
@@ -27,6 +27,10 @@ if TYPE_CHECKING:
     from rdflib import Graph
 
     from filterrefine.names import Names
+    from filterrefine.services.check import Consistency
+    from filterrefine.services.classify import Hierarchy
+    from filterrefine.services.explain import Explanation
+    from filterrefine.services.export import Export
 
     Input = str | os.PathLike[str] | Graph
 
@@ -104,6 +108,43 @@ class KnowledgeBase:
 
         with self._asking(options) as inquiry:
             return self._started(run_sparql(self._engine, query, inquiry))
+
+    def check(self, **options: Any) -> Consistency:
+        """True if consistent. Otherwise the result has a minimal conflict, or says why there is no verdict."""
+        from filterrefine.services.check import check
+
+        with self._asking(options) as inquiry:
+            return check(self._engine, inquiry)
+
+    def explain(self, individual: str, expression: str, **options: Any) -> Explanation:
+        """A minimal set of statements that makes the individual an instance, or the stage that ruled it out."""
+        from filterrefine.query.manchester import parse_class_expression
+        from filterrefine.services.explain import explain
+
+        with self._asking(options) as inquiry:
+            iri = self._names.resolve(str(individual), "individual")
+            return explain(self._engine, iri, parse_class_expression(expression, self._names), inquiry)
+
+    def classify(self, **options: Any) -> Hierarchy:
+        """The hierarchy of the named classes."""
+        from filterrefine.services.classify import classify
+
+        with self._asking(options) as inquiry:
+            return classify(self._engine, inquiry)
+
+    def export(
+        self,
+        output: str | os.PathLike[str] | BinaryIO,
+        *,
+        inferred: bool = False,
+        format: str | None = None,
+        **options: Any,
+    ) -> Export:
+        """Write the asserted statements as RDF, and with `inferred` those that follow from them."""
+        from filterrefine.services.export import export
+
+        with self._asking(options) as inquiry:
+            return export(self._engine, inferred, format, output, inquiry)
 
     def close(self) -> None:
         """Results that are still held are computed to their end first, so they stay usable."""
