@@ -127,7 +127,7 @@ class Counting:
             if other.label & filler or (other.stub and graph.strict):
                 if other not in counted:
                     counted[other] = edge
-                    total += other.weight
+                    total += other.weight if other.parent is node else 1
             elif other.stub:
                 doubtful[other] = edge
         if node.parent is None and node.shared and self._introduce_nominals(node, maximum, counted):
@@ -150,6 +150,12 @@ class Counting:
         graph = self._graph
         strangers = [pair for pair in counted.items() if pair[0].parent not in (None, root)]
         known = next((pair for pair in counted.items() if pair[0].parent is None), None)
+        heavy = [other for other, _ in strangers if other.weight > 1]
+        if heavy:
+            # Siblings become roots together, or their parent would be left to make them again.
+            for other in heavy:
+                self.spread(other)
+            return True
         for pair in strangers:
             if pair[0].hidden:
                 continue
@@ -159,13 +165,14 @@ class Counting:
             else:
                 birth = graph.derive(BIRTH, root, 0, [], reasons)
                 self.equate(pair[0], graph.add_element(TOP_BIT, None, birth), ())
-                break
+                if maximum.number == 1:
+                    break
         return bool(strangers)
 
     def _reduce(self, node: Node, maximum: Maximum, counted: dict[Node, Reason], total: int) -> None:
         graph, trigger = self._graph, node.reason(maximum.trigger)
         if total > len(counted):
-            heavy = [other for other in counted if other.weight > 1]
+            heavy = [other for other in counted if other.weight > 1 and other.parent is node]
             for other in heavy:
                 if other.weight > maximum.number and self._born_counted(other, maximum):
                     graph.clashes.append((trigger, other.birth))
@@ -177,8 +184,8 @@ class Counting:
             kept, *others = sorted(counted.items(), key=lambda pair: _rank(pair[0]))
             reasons = (trigger, *self._counts(kept, maximum))
             for pair in others:
-                if not (pair[0].hidden or node.hidden):
-                    graph.merge(pair[0], kept[0], (*reasons, *self._counts(pair, maximum)))
+                if not (pair[0].hidden or kept[0].hidden or node.hidden):
+                    self.equate(pair[0], kept[0], (*reasons, *self._counts(pair, maximum)))
         else:
             # Tree nodes go last, where they are tried first: merging them says least about the input.
             self._merge_two(node, maximum, sorted(counted.items(), key=lambda pair: pair[0].parent is not None))

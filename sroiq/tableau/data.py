@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import Any
-
 from sroiq.clauses import BOTTOM, bits
 from sroiq.concepts import Literal
-from sroiq.datatypes import EVERYTHING, ValueSet, assign, literal_of, value_of, value_set
+from sroiq.datatypes import EVERYTHING, Value, ValueSet, assign, literal_of, value_of, value_set
+from sroiq.deadline import OutOfTimeError
 from sroiq.tableau.counting import Counting
 from sroiq.tableau.facts import ABSENT, NAME, Group, Node, Reason, on_loss
 from sroiq.tableau.graph import Graph
@@ -22,10 +20,10 @@ class Data:
         self._graph = graph
         self._rules = graph.rules
         self._counting = counting
-        self._constants: dict[Hashable, Node] = {}
+        self._constants: dict[Value, Node] = {}
         self._distinct = Group()
-        self.literals: dict[Node, tuple[Any, Literal]] = {}
-        self._single_names: dict[Hashable, int] = {}
+        self.literals: dict[Node, tuple[Value, Literal]] = {}
+        self._single_names: dict[Value, int] = {}
         self._singles: dict[int, ValueSet] = {}
         self._sets: dict[tuple[int, int], ValueSet] = {}
         self._queued: set[Node] = set()
@@ -71,7 +69,7 @@ class Data:
             self._sets[key] = found
         return found
 
-    def pin(self, node: Node, value: Hashable) -> None:
+    def pin(self, node: Node, value: Value) -> None:
         """Choose one value for a generated node."""
         name = self._single_names.get(value)
         if name is None:
@@ -144,8 +142,14 @@ class Data:
     def _check(self, owner: Node) -> None:
         """See that the values of one owner can differ wherever they must."""
         self._queued.remove(owner)
-        if owner.hidden:
-            return
+        try:
+            if not owner.hidden:
+                self._compare(owner)
+        except OutOfTimeError:
+            self._recheck(owner)
+            raise
+
+    def _compare(self, owner: Node) -> None:
         graph, values = self._graph, self._values(owner)
         total = sum(node.weight for node in values)
         scarce = [node for node in values if node.parent is not None and self.possible(node).size(total) < total]
@@ -164,7 +168,7 @@ class Data:
             return
         nodes = [node for node in scarce if node.weight == 1] + [node for node in values if node.parent is None]
         pairs = self._unequal(nodes, values)
-        if pairs and assign([self.possible(node) for node in nodes], pairs) is None:
+        if pairs and assign([self.possible(node) for node in nodes], pairs, graph.deadline) is None:
             reasons: list[Reason] = []
             for position in sorted({position for pair in pairs for position in pair}):
                 node = nodes[position]
@@ -188,13 +192,13 @@ class Data:
 
     def _unequal(self, nodes: list[Node], values: Values) -> list[tuple[int, int]]:
         """The positions of nodes that must differ. Generated nodes come first; two literals need no check."""
-        return [
-            (position, later)
-            for position, node in enumerate(nodes)
-            if node.parent is not None
-            for later in range(position + 1, len(nodes))
-            if self._differ(node, nodes[later], values)
-        ]
+        pairs: list[tuple[int, int]] = []
+        for position, node in enumerate(nodes):
+            if node.parent is not None:
+                self._graph.deadline.check()
+                later = range(position + 1, len(nodes))
+                pairs += [(position, other) for other in later if self._differ(node, nodes[other], values)]
+        return pairs
 
     def chosen(self, owner: Node) -> list[tuple[int, Literal]]:
         """The role and literal of each value of the owner that is asserted or one of finitely many."""
@@ -205,7 +209,7 @@ class Data:
         if not finite:
             return found
         nodes = [node for node in finite if node.weight == 1] + constants
-        solution = assign([self.possible(node) for node in nodes], self._unequal(nodes, values))
+        solution = assign([self.possible(node) for node in nodes], self._unequal(nodes, values), self._graph.deadline)
         assert solution is not None
         taken = {node: [value] for node, value in zip(nodes, solution, strict=True) if value is not None}
         taken.update({node: [self.literals[node][0]] for node in constants})

@@ -6,6 +6,7 @@ from collections import deque
 from typing import Any
 
 from sroiq.clauses import BOTTOM, bits
+from sroiq.deadline import NEVER
 from sroiq.tableau.facts import (
     ABSENT,
     BIRTH,
@@ -35,10 +36,11 @@ class Graph:
         self.rules = rules
         self.strict = strict
         self.has_stubs = has_stubs
+        self.deadline = NEVER  # of the present run
         self.clock = 0
         self.roots: dict[Node, None] = {}
         self.nominal_stubs: set[Node] = set()
-        self.choices: dict[Fact, None] = {}
+        self.choices: dict[int, Fact] = {}  # by level
         # Whether a relaxed search still looks for a way round each disturbance.
         self.gentle = not strict
 
@@ -88,7 +90,7 @@ class Graph:
         for motive in motives:
             if motive is not None:
                 motive.users.append(choice)
-        self.choices[choice] = None
+        self.choices[choice.level] = choice
         return choice
 
     def add_node(self, label: int, parent: Node | None = None, birth: Reason = None) -> Node:
@@ -174,6 +176,18 @@ class Graph:
             if end.stub and self._edge_disturbs(end, outward, other):
                 self.disturb(end, (fact,))
         self.link(source, role, target, fact)
+
+    def redirect(self, source: Node, role: int, target: Node) -> None:
+        """Move a merged end of an edge one merge along."""
+        if source.merged is None or (target.merged is not None and target.serial > source.serial):
+            source, role, target = target, role ^ 1, source
+        if source.merged is None or (target.pruned and target.merged is None):
+            return
+        edge = source.out[role][target]
+        self.add_edge(source.merged, role, source.merged if target is source else target, (edge, source.merge))
+        if edge is None and source.merge is None:
+            # Nothing can bring the old edge back, and it would slow down every look at the target.
+            del source.out[role][target], target.out[role ^ 1][source]
 
     def _edge_disturbs(self, stub: Node, role: int, other: Node) -> bool:
         table = self.rules.role
@@ -265,7 +279,7 @@ class Graph:
                 fact.retry = None
             node, kind = fact.node, fact.kind
             if not fact.reasons:
-                del self.choices[fact]
+                del self.choices[fact.level]
             elif kind == NAME:
                 node.label ^= 1 << fact.key
                 del node.why[fact.key]
@@ -318,7 +332,7 @@ class Graph:
 
     def _sweep(self) -> None:
         """Let go of withdrawn facts that living ones still list, so that a long search needs no more memory."""
-        living = list(self.choices)
+        living = list(self.choices.values())
         seen = set(living)
         for fact in living:
             fact.users = [user for user in fact.users if user.alive]

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import reduce
+from operator import and_, or_
 from typing import NamedTuple
 
 from sroiq.clauses import BOTTOM, BOTTOM_BIT, TOP, TOP_BIT, Key, Maximum, Minimum, NormalForm, Universal, bits
@@ -117,23 +119,42 @@ class Rules:
         self.excluded: dict[int, int] = defaultdict(int)
         self.by_body: dict[int, list[Clause]] = defaultdict(list)
         self.by_head: dict[int, list[Clause]] = defaultdict(list)
-        for body, head in self.form.implications:
-            clause = Clause(body, head)
-            if clause.head_mask & (clause.body_mask | TOP_BIT):
-                continue
-            if len(clause.body) == 1 and len(clause.head) <= 1:
-                self.implied[clause.body[0]].append(clause.head[0] if clause.head else BOTTOM)
-            elif len(clause.body) == 2 and not clause.head:
-                first, second = clause.body
-                self.excluded[first] |= 1 << second
-                self.excluded[second] |= 1 << first
-            else:
-                for name in clause.body:
-                    self.by_body[name].append(clause)
-                if len(clause.head) > 1:
-                    for name in clause.head:
-                        self.by_head[name].append(clause)
+        clauses = [Clause(body, head) for body, head in self.form.implications]
+        for clause in clauses:
+            self._index(clause)
         self.excluding = mask_of(self.excluded)
+        # What follows from every disjunct needs no choice.
+        for clause in clauses:
+            if len(clause.head) > 1:
+                common = reduce(and_, map(self._consequences, clause.head))
+                for name in bits(common & ~reduce(or_, map(self._consequences, clause.body))):
+                    self._index(Clause(clause.body, (name,)))
+
+    def _index(self, clause: Clause) -> None:
+        if clause.head_mask & (clause.body_mask | TOP_BIT):
+            return
+        if len(clause.body) == 1 and len(clause.head) <= 1:
+            self.implied[clause.body[0]].append(clause.head[0] if clause.head else BOTTOM)
+        elif len(clause.body) == 2 and not clause.head:
+            first, second = clause.body
+            self.excluded[first] |= 1 << second
+            self.excluded[second] |= 1 << first
+        else:
+            for name in clause.body:
+                self.by_body[name].append(clause)
+            if len(clause.head) > 1:
+                for name in clause.head:
+                    self.by_head[name].append(clause)
+
+    def _consequences(self, start: int) -> int:
+        """The name and all that it implies alone."""
+        names, mask = [start], 1 << start
+        for name in names:
+            for implied in self.implied.get(name, ()):
+                if not mask >> implied & 1:
+                    mask |= 1 << implied
+                    names.append(implied)
+        return mask
 
     def _index_restrictions(self) -> None:
         form = self.form

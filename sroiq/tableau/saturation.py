@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from sroiq.clauses import BOTTOM, bits
 from sroiq.deadline import Deadline
 from sroiq.problem import Problem
 from sroiq.tableau.blocking import Blocking
 from sroiq.tableau.counting import Counting
 from sroiq.tableau.data import Data
-from sroiq.tableau.facts import FREE, NAME, PREFERRED, Fact, Node, Reason, all_alive, on_loss
+from sroiq.tableau.facts import ASSUMED, FREE, NAME, PREFERRED, Fact, Node, Reason, all_alive, on_loss
 from sroiq.tableau.graph import Graph
 from sroiq.tableau.inputs import Inputs
 from sroiq.tableau.keys import Keys
 from sroiq.tableau.learning import Learning
 from sroiq.tableau.rules import Clause, Opening, RoleRules, Rules
+
+# NAME or ABSENT, an input node and a name.
+Supposition = tuple[int, Node, int]
 
 _STEPS_BETWEEN_CLOCK_READINGS = 64
 # Sparing stubs is only a preference of a relaxed search, so it is given up after this many clashes in one run.
@@ -30,16 +35,31 @@ class Saturation:
         self._counting = Counting(graph, self._blocking)
         self.data = Data(graph, self._counting)
         self._keys = Keys(graph, self._counting, self.data, problem)
-        self.impossible = False
+        self._supposed: dict[Supposition, Fact] = {}
+        self._impossible = False
         self.inputs.load(self.data)
 
-    def run(self, assumptions: list[Fact], deadline: Deadline) -> bool:
-        """Complete the graph; False if the assumptions allow no model. Running out of time loses no work."""
+    def complete(self, suppositions: Iterable[Supposition], deadline: Deadline) -> bool:
+        """Make the graph a model of these suppositions, if there is one. Running out of time loses no work."""
         graph = self.graph
+        wanted = dict.fromkeys(suppositions)
+        for supposition, choice in list(self._supposed.items()):
+            if supposition not in wanted or not choice.alive:
+                graph.withdraw(self._supposed.pop(supposition))
+        for supposition in wanted:
+            if supposition not in self._supposed:
+                kind, node, name = supposition
+                choice = self._supposed[supposition] = graph.choose(kind, node, name, None, (), ASSUMED)
+                (graph.add_name if kind == NAME else graph.add_absence)(node, name, (choice,))
+        return self._run(deadline)
+
+    def _run(self, deadline: Deadline) -> bool:
+        graph = self.graph
+        graph.deadline = deadline
         clashes, tasks, nodes = graph.clashes, graph.tasks, graph.new_nodes
         names, absences, edges = graph.new_names, graph.new_absences, graph.new_edges
         steps = resolved = 0
-        while not self.impossible:
+        while not self._impossible:
             if not steps:
                 deadline.check()
                 steps = _STEPS_BETWEEN_CLOCK_READINGS
@@ -47,10 +67,9 @@ class Saturation:
             if clashes:
                 clash = clashes.pop()
                 if all_alive(clash):
-                    self.impossible = not self._learning.resolve(clash)
-                    ranked_last = all(fact is None or fact.level < PREFERRED for fact in clash)
-                    if ranked_last and not all(assumption.alive for assumption in assumptions):
-                        return False
+                    self._impossible = not self._learning.resolve(clash)
+                    if all(fact is None or fact.level < PREFERRED for fact in clash):
+                        return False  # nothing but suppositions was left to reverse
                     resolved += 1
                     if resolved == _PATIENCE:
                         self._stop_sparing_stubs()
@@ -93,7 +112,7 @@ class Saturation:
         graph = self.graph
         if graph.gentle and graph.has_stubs:
             graph.gentle = False
-            for choice in [choice for choice in graph.choices if PREFERRED < choice.level < FREE]:
+            for choice in [choice for choice in graph.choices.values() if PREFERRED < choice.level < FREE]:
                 graph.withdraw(choice)
 
     def _born(self, node: Node, opening: Opening) -> None:
@@ -262,14 +281,7 @@ class Saturation:
             return
         graph, edge = self.graph, targets[target]
         if source.hidden or target.hidden:
-            if (source.pruned and source.merged is None) or (target.pruned and target.merged is None):
-                return
-            if source is target and source.merged is not None:
-                graph.add_edge(source.merged, role, source.merged, (edge, source.merge))
-            elif source.merged is not None and (target.merged is None or source.serial > target.serial):
-                graph.add_edge(source.merged, role, target, (edge, source.merge))
-            elif target.merged is not None:
-                graph.add_edge(source, role, target.merged, (edge, target.merge))
+            graph.redirect(source, role, target)
             return
         table = self._rules.role
         forward = table[role]

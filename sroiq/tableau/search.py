@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from sroiq.clauses import BOTTOM, NormalForm
-from sroiq.deadline import NEVER, Deadline, OutOfTimeError
+from sroiq.clauses import NormalForm
+from sroiq.deadline import NEVER, Deadline
 from sroiq.problem import ANONYMOUS, Model, Problem, Question, Sifted
-from sroiq.tableau.facts import ABSENT, ASSUMED, Fact, Node
+from sroiq.tableau.facts import ABSENT, Node
 from sroiq.tableau.rules import Rules
 from sroiq.tableau.saturation import Saturation
+from sroiq.tableau.sieve import Sieve
 
 
 class Tableau:
@@ -29,86 +30,15 @@ class Search:
         self._saturation = Saturation(rules, problem, strict=strict)
         self._graph = self._saturation.graph
         self._inputs = self._saturation.inputs
-        self._assumptions: list[Fact] = []
 
     def solve(self, absent: Sequence[Question] = (), deadline: Deadline = NEVER) -> Model | None:
         """A model in which these nodes lack these names, if there is one. Raises `OutOfTimeError`."""
-        return self._model() if self._complete(absent, deadline) else None
+        suppositions = [(ABSENT, self._inputs.node(index), name) for index, name in absent]
+        return self._model() if self._saturation.complete(suppositions, deadline) else None
 
     def sift(self, questions: Iterable[Question], deadline: Deadline = NEVER) -> Sifted:
-        """Decide for each question whether every model has it."""
-        asked = list(questions)
-        pending: dict[int, set[int]] = {}
-        for index, name in asked:
-            pending.setdefault(index, set()).add(name)
-        entailed: set[Question] = set()
-        disturbed: set[int] = set()
-        self._graph.newly_disturbed.update(self._inputs.nodes.values())
-        try:
-            if not self._complete((), deadline):
-                return Sifted(frozenset(asked), frozenset(), frozenset())
-            self._refute(list(pending), pending, disturbed)
-            # Early facts first: once they are known to be entailed, what follows from them needs no search.
-            ages = {(index, name): self._age((index, name)) for index, names in pending.items() for name in names}
-            for question in sorted(ages, key=lambda question: (ages[question], question)):
-                index, name = question
-                if name not in pending[index]:
-                    continue
-                if self._age(question) != 0 and self._complete((question,), deadline):
-                    self._refute([index, *self._graph.shrunk], pending, disturbed)
-                else:
-                    pending[index].remove(name)
-                    entailed.add(question)
-        except OutOfTimeError:
-            pass
-        left = {(index, name) for index, names in pending.items() for name in names}
-        entailed.update(question for question in left if self._age(question) == 0)
-        return Sifted(frozenset(entailed), frozenset(left - entailed), frozenset(disturbed))
-
-    def _complete(self, absent: Sequence[Question], deadline: Deadline) -> bool:
-        graph = self._graph
-        for assumption in self._assumptions:
-            graph.withdraw(assumption)
-        self._assumptions = []
-        for index, name in absent:
-            if name == BOTTOM:
-                continue
-            node = self._inputs.node(index)
-            self._assumptions.append(graph.choose(ABSENT, node, name, None, (), ASSUMED))
-            graph.add_absence(node, name, (self._assumptions[-1],))
-        return self._saturation.run(self._assumptions, deadline)
-
-    def _age(self, question: Question) -> int:
-        """When the node came to have the name: 0 if that rests on no choice, and -1 if it lacks it."""
-        index, name = question
-        node = self._inputs.node(index)
-        merged = 0
-        age = -1
-        while True:
-            if node.label >> name & 1:
-                fact = node.why.get(name)
-                since = max(merged, 0 if fact is None else fact.stamp)
-                age = since if age < 0 else min(age, since)
-            if node.merged is None:
-                return age
-            merged = max(merged, 0 if node.merge is None else node.merge.stamp)
-            node = node.merged
-
-    def _refute(self, indexes: list[int], pending: dict[int, set[int]], disturbed: set[int]) -> None:
-        """Drop the questions about these nodes that the present model answers."""
-        graph = self._graph
-        graph.shrunk.clear()
-        useful = False
-        for index in indexes:
-            names = pending.get(index)
-            if names:
-                label = self._inputs.node(index).representative()[0].label
-                lacking = [name for name in names if not label >> name & 1]
-                names.difference_update(lacking)
-                useful = useful or bool(lacking)
-        if useful:
-            disturbed.update(node.index for node in graph.newly_disturbed if node.label >> self._rules.disturbed & 1)
-            graph.newly_disturbed.clear()
+        """Decide for each question whether every model has it. Those that time does not allow are undecided."""
+        return Sieve(self._saturation, questions, deadline).run()
 
     def _model(self) -> Model:
         rules, problem, nodes = self._rules, self._inputs.problem, self._inputs.nodes
