@@ -1,0 +1,1 @@
+"""From files in any syntax to triples, and from triples to OWL 2 axioms."""

@@ -1,0 +1,31 @@
+"""Triples as the parsers hand them over, sorted by the further care that they need."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from filterrefine.terms import Triple, is_blank, is_literal
+
+
+@dataclass(frozen=True)
+class Batch:
+    links: list[Triple]  # three IRIs
+    values: list[Triple]  # two IRIs and a literal
+    blanks: list[Triple]  # with a blank node, labelled as the parser likes
+
+    def __len__(self) -> int:
+        return len(self.links) + len(self.values) + len(self.blanks)
+
+
+def batched(triples: Iterable[Triple], size: int) -> Iterator[Batch]:
+    triples = iter(triples)
+    while part := list(islice(triples, size)):
+        batch = Batch([], [], [])
+        for triple in part:
+            if is_blank(triple[0]) or is_blank(triple[2]):
+                batch.blanks.append(triple)
+            else:
+                (batch.values if is_literal(triple[2]) else batch.links).append(triple)
+        yield batch

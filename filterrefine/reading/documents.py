@@ -1,0 +1,98 @@
+"""A source of any syntax as a stream of triples."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
+from operator import itemgetter
+
+from filterrefine.errors import InputError
+from filterrefine.reading.batch import Batch, batched
+from filterrefine.reading.blanks import BlankTriples
+from filterrefine.reading.literals import check_literals
+from filterrefine.reading.sources import Source
+from filterrefine.reading.syntax import Syntax, sniff
+from filterrefine.reading.vocabulary import TYPE, names
+from filterrefine.terms import Triple, is_blank, is_literal
+from sroiq.concepts import OWL
+
+_ONTOLOGY, _IMPORTS, _VERSION = OWL + "Ontology", OWL + "imports", OWL + "versionIRI"
+_REFERENCES = names(OWL, "imports priorVersion backwardCompatibleWith incompatibleWith")
+_HEADER_PREDICATES = _REFERENCES | {_VERSION}
+
+
+class Document:
+    """`prefixes`, `ontologies` and `imports` are complete once the batches are used up."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.prefixes: dict[str, str] = dict(source.prefixes)
+        self._header: set[Triple] = set()
+
+    @property
+    def imports(self) -> set[str]:
+        return {iri for _, predicate, iri in self._header if predicate == _IMPORTS}
+
+    @property
+    def ontologies(self) -> set[str]:
+        """The IRIs under which an import would mean this document."""
+        declared = {subject for subject, predicate, _ in self._header if predicate == TYPE}
+        # OWL 1 also declares the ontologies that a document merely refers to.
+        referred = {iri for subject, predicate, iri in self._header if predicate in _REFERENCES and iri != subject}
+        described = {subject for subject, predicate, _ in self._header if predicate != TYPE}
+        versions = {iri for _, predicate, iri in self._header if predicate == _VERSION}
+        own = {self.source.base} if self.source.has_address else set()
+        return {iri for iri in declared - (referred - described) | versions | own if not is_blank(iri)}
+
+    def batches(self, size: int = 50_000) -> Iterator[list[Triple]]:
+        """Lists of at most `size` triples. Those with blank nodes come last, and a triple may come twice."""
+        try:
+            with closing(BlankTriples()) as blanks:
+                for batch in self._parsed(size):
+                    check_literals(batch.values, self.source.name, self.source.base)
+                    check_literals(batch.blanks, self.source.name, self.source.base)
+                    blanks.add(batch.blanks)
+                    if triples := batch.links + batch.values:
+                        yield triples
+                labelled = blanks.labelled()
+                while triples := list(islice(labelled, size)):
+                    yield triples
+        except sqlite3.Error as error:
+            raise InputError(
+                f"{self.source.name}: its blank nodes cannot be kept in a temporary file: {error}"
+            ) from None
+
+    def read_header(self, most_triples: int) -> None:
+        """Fills `ontologies` and `imports` from the start of the document only."""
+        next(self._parsed(most_triples), None)
+
+    def _parsed(self, size: int) -> Iterator[Batch]:
+        for batch in self._batches_of_syntax(size):
+            self._note_header(batch.links)
+            self._note_header(batch.blanks)
+            yield batch
+
+    def _batches_of_syntax(self, size: int) -> Iterator[Batch]:
+        with closing(self.source.text()) as chunks:
+            syntax = sniff(chunks, self.source.name)
+        if syntax in (Syntax.FUNCTIONAL, Syntax.OWL_XML, Syntax.MANCHESTER):
+            from filterrefine.reading.owl import owl_triples
+
+            yield from batched(owl_triples(self.source, syntax, self.prefixes), size)
+        elif syntax != Syntax.EMPTY:
+            from filterrefine.reading.rdf import RdfReader
+
+            reader = RdfReader(self.source, syntax)
+            yield from reader.batches(size)
+            self.prefixes |= reader.prefixes
+
+    def _note_header(self, triples: list[Triple]) -> None:
+        if _ONTOLOGY in map(itemgetter(2), triples) or not _HEADER_PREDICATES.isdisjoint(map(itemgetter(1), triples)):
+            self._header.update(
+                (subject, predicate, object_)
+                for subject, predicate, object_ in triples
+                if (predicate in _HEADER_PREDICATES or (predicate == TYPE and object_ == _ONTOLOGY))
+                and not (is_blank(object_) or is_literal(object_))
+            )

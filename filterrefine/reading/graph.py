@@ -1,0 +1,113 @@
+"""The structural triples, indexed for the mapping to OWL."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
+
+from filterrefine.errors import InputError
+from filterrefine.reading.vocabulary import FIRST, NIL, REST, TYPE, shown
+from filterrefine.terms import Triple, is_blank
+
+
+class StructureError(InputError):
+    """Triples that make no list or expression. `node` is a term of the file that holds them."""
+
+    def __init__(self, message: str, node: str = "") -> None:
+        super().__init__(message)
+        self.node = node
+
+
+class NotDlError(Exception):
+    """A well-formed statement has no reading in OWL 2 DL. The message says why."""
+
+
+class Graph:
+    """Everything comes back sorted, so nothing depends on the order of the input."""
+
+    def __init__(self, triples: Iterable[Triple]) -> None:
+        self.triples = sorted(set(triples))
+        self._about: dict[str, dict[str, list[str]]] = {}
+        self._pairs: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        self._typed: dict[str, list[str]] = defaultdict(list)
+        self._parents: dict[str, list[tuple[str, str]]] | None = None
+        for subject, predicate, object_ in self.triples:
+            self._about.setdefault(subject, {}).setdefault(predicate, []).append(object_)
+            self._pairs[predicate].append((subject, object_))
+            if predicate == TYPE:
+                self._typed[object_].append(subject)
+
+    def about(self, subject: str) -> Mapping[str, Sequence[str]]:
+        return self._about.get(subject, {})
+
+    def objects(self, subject: str, predicate: str) -> Sequence[str]:
+        return self.about(subject).get(predicate, ())
+
+    def pairs(self, *predicates: str) -> list[tuple[str, str]]:
+        return [pair for predicate in predicates for pair in self._pairs.get(predicate, ())]
+
+    def typed(self, *types: str) -> list[str]:
+        return [subject for type_ in types for subject in self._typed.get(type_, ())]
+
+    def one(self, subject: str, predicate: str, what: str) -> str:
+        objects = self.objects(subject, predicate)
+        if len(objects) != 1:
+            raise self.error(subject, f"{what} has {'more than one' if objects else 'no'} {shown(predicate)}")
+        return objects[0]
+
+    def items(self, head: str, owner: str = "") -> list[str]:
+        """The members of a list. `owner` points to it, and is the place of an error if the head is no list at all."""
+        if owner and head != NIL and not {FIRST, REST} & self.about(head).keys():
+            raise self.error(owner, f"an RDF list is broken: {shown(head)} stands where a list should")
+        return [self.objects(cell, FIRST)[0] for cell in self._cells(head, {NIL})]
+
+    def check_lists(self) -> None:
+        if self.about(NIL).keys() & {FIRST, REST}:
+            raise StructureError("an RDF list is broken: rdf:nil has an rdf:first or an rdf:rest")
+        sound = {NIL}
+        for cell, _ in self.pairs(FIRST, REST):
+            sound.update(self._cells(cell, sound))
+
+    def _cells(self, cell: str, ends: set[str]) -> dict[str, None]:
+        cells: dict[str, None] = {}
+        while cell not in ends:
+            if cell in cells:
+                raise self.error(cell, "an RDF list is cyclic")
+            if cells and not self.about(cell).keys() & {FIRST, REST}:
+                raise self.error(next(reversed(cells)), f"an RDF list is broken: it ends in {shown(cell)}, not rdf:nil")
+            self.one(cell, FIRST, "an RDF list is broken: a cell")
+            cells[cell] = None
+            cell = self.one(cell, REST, "an RDF list is broken: a cell")
+        return cells
+
+    def error(self, node: str, cause: str) -> StructureError:
+        return StructureError(f"{cause}, at {self.place(node)}", node)
+
+    def place(self, node: str) -> str:
+        """Says where a node is by the nearest named term, since the labels of blank nodes mean nothing to a reader."""
+        if not is_blank(node):
+            return shown(node)
+        if self._parents is None:
+            self._parents = defaultdict(list)
+            for subject, predicate, object_ in self.triples:
+                self._parents[object_].append((subject, predicate))
+        seen, queue = {node}, deque([node])
+        while queue:
+            for subject, predicate in self._parents.get(queue.popleft(), ()):
+                if not is_blank(subject):
+                    return f"{shown(subject)} {shown(predicate)} {self.sketch(node)}"
+                if subject not in seen:
+                    seen.add(subject)
+                    queue.append(subject)
+        return self.sketch(node)
+
+    def sketch(self, node: str, depth: int = 2) -> str:
+        """The first few statements below a node, in the style of Turtle."""
+        if not is_blank(node):
+            return shown(node)
+        if not depth:
+            return "[...]"
+        about = self.about(node)
+        pairs = [(p, o) for p, objects in about.items() for o in objects[:2] if p != TYPE or len(about) == 1]
+        parts = [f"{shown(predicate)} {self.sketch(object_, depth - 1)}" for predicate, object_ in pairs[:4]]
+        return f"[{'; '.join(parts)}{'; ...' * (len(pairs) > 4)}]"

@@ -1,0 +1,88 @@
+"""Whole ontologies as axioms in memory, for tests and tools. The store never needs this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from filterrefine.reading.documents import Document
+from filterrefine.reading.graph import StructureError
+from filterrefine.reading.imports import ALWAYS_RESOLVED, locate
+from filterrefine.reading.mapping import Usage, read_schema
+from filterrefine.reading.sources import Input, expand
+from filterrefine.reading.vocabulary import STRUCTURAL_PREDICATES, STRUCTURAL_TYPES, TYPE, is_builtin
+from filterrefine.schema import Schema
+from filterrefine.terms import Triple, is_blank, is_literal, term_literal
+from sroiq import axioms as a
+from sroiq.axioms import Axiom
+from sroiq.concepts import NOTHING, OWL, THING, Class
+
+
+def read_axioms(inputs: Iterable[Input] | Input) -> tuple[Schema, list[Axiom]]:
+    """The schema, and its axioms followed by the plain assertions. Local imports are followed."""
+    origins = read_triples(inputs)
+    try:
+        return axioms_of(origins)
+    except StructureError as error:
+        for triple, name in origins.items():
+            if error.node == triple[0]:
+                raise StructureError(f"{name}: {error}", error.node) from None
+        raise
+
+
+def read_triples(inputs: Iterable[Input] | Input) -> dict[Triple, str]:
+    """Each triple, with the name of the first source that has it."""
+    triples: dict[Triple, str] = {}
+    sources, known = expand(inputs), {iri.rstrip("#/") for iri in ALWAYS_RESOLVED}
+    while sources:
+        documents = [Document(source) for source in sources]
+        for document in documents:
+            for batch in document.batches():
+                for triple in batch:
+                    triples.setdefault(triple, document.source.name)
+            known.update(iri.rstrip("#/") for iri in document.ontologies)
+        sources = []
+        for document in documents:
+            for iri in sorted(document.imports):
+                if iri.rstrip("#/") not in known and (found := locate(iri, document.source, network=False)):
+                    known.add(iri.rstrip("#/"))
+                    sources.append(found)
+    return triples
+
+
+def axioms_of(triples: Iterable[Triple]) -> tuple[Schema, list[Axiom]]:
+    structural, plain = [], []
+    entities = set()
+    for triple in triples:
+        subject, predicate, object_ = triple
+        if predicate in STRUCTURAL_PREDICATES or (predicate == TYPE and object_ in STRUCTURAL_TYPES):
+            entities.add(subject)
+            structural.append(triple)
+        else:
+            (structural if predicate == TYPE and is_blank(object_) else plain).append(triple)
+    classes = set()
+    usage: dict[str, Usage] = {}
+    for subject, predicate, object_ in plain:
+        if predicate == TYPE and not is_literal(object_) and not is_builtin(object_):
+            classes.add(object_)
+        literals, resources, on_entities = usage.get(predicate, (False, False, False))
+        is_value = is_literal(object_)
+        usage[predicate] = Usage(literals or is_value, resources or not is_value, on_entities or subject in entities)
+    schema = read_schema(structural, classes, usage)
+    return schema, list(dict.fromkeys((*schema.axioms, *_assertions(sorted(plain), schema))))
+
+
+def _assertions(triples: Iterable[Triple], schema: Schema) -> Iterator[Axiom]:
+    for subject, predicate, object_ in triples:
+        if is_literal(object_):
+            if predicate in schema.data_properties:
+                yield a.DataAssertion(predicate, subject, term_literal(object_))
+        elif predicate in schema.object_properties:
+            yield a.RoleAssertion(predicate, subject, object_)
+        elif predicate == OWL + "sameAs":
+            yield a.SameIndividuals((subject, object_))
+        elif predicate == OWL + "differentFrom":
+            yield a.DifferentIndividuals((subject, object_))
+        elif predicate == TYPE and object_ == OWL + "NamedIndividual":
+            yield a.ClassAssertion(THING, subject)
+        elif predicate == TYPE and (object_ in schema.classes or object_ in (THING.iri, NOTHING.iri)):
+            yield a.ClassAssertion(Class(object_), subject)
