@@ -6,8 +6,9 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
 
 from filterrefine.errors import InputError
-from filterrefine.reading.vocabulary import FIRST, NIL, REST, TYPE, shown
+from filterrefine.reading.vocabulary import FIRST, NIL, REST, TYPE, is_misspelt, shown
 from filterrefine.terms import Triple, is_blank
+from sroiq.concepts import RDF
 
 
 class StructureError(InputError):
@@ -70,7 +71,8 @@ class Graph:
 
     def _cells(self, cell: str, ends: set[str]) -> dict[str, None]:
         cells: dict[str, None] = {}
-        while cell not in ends:
+        # Nobody names a cell in RDF's own namespace, so such an end is a slip for rdf:nil.
+        while cell not in ends and not (cells and cell.startswith(RDF) and is_misspelt(cell) and not self.about(cell)):
             if cell in cells:
                 raise self.error(cell, "an RDF list is cyclic")
             if cells and not self.about(cell).keys() & {FIRST, REST}:

@@ -26,7 +26,6 @@ _TRIPLE_TERMS = "it has the triple terms of RDF 1.2 or RDF-star, which OWL 2 giv
 # Triple terms are refused anyway, but thousands inside each other would overflow the parser's stack first.
 _MOST_TRIPLE_TERMS = 1000
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+(?:"|(\\?)\Z)|[\[\]{}]', re.DOTALL)
-_JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"', re.DOTALL)
 _JSON_LEVELS = {"[": 1, "{": 1, "]": -1, "}": -1}
 # A level of a class expression takes up to four levels of JSON.
 _MOST_JSON_LEVELS = 4 * limits.MAX_NESTING + 10

@@ -1,0 +1,28 @@
+"""The syntaxes of OWL 2 that are not RDF. Each parser streams the same trees, and one translator makes triples."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from filterrefine.errors import InputError
+from filterrefine.reading.owl.functional import functional_trees
+from filterrefine.reading.owl.manchester_frames import manchester_trees
+from filterrefine.reading.owl.owl_xml import owl_xml_trees
+from filterrefine.reading.owl.translator import Translator
+from filterrefine.reading.sources import Source
+from filterrefine.reading.syntax import Syntax
+from filterrefine.terms import Triple
+
+_PARSERS = {Syntax.FUNCTIONAL: functional_trees, Syntax.OWL_XML: owl_xml_trees, Syntax.MANCHESTER: manchester_trees}
+
+
+def owl_triples(source: Source, syntax: Syntax, prefixes: dict[str, str]) -> Iterator[Triple]:
+    """Adds the document's prefixes to `prefixes` as it goes."""
+    translator = Translator(source.name)
+    try:
+        for tree in _PARSERS[syntax](source, prefixes):
+            yield from translator.triples(tree)
+    except RecursionError:
+        raise InputError(
+            f"{source.name}: an expression is nested deeper than Python's recursion limit allows"
+        ) from None

@@ -1,0 +1,106 @@
+"""A stream of tokens for the functional and the Manchester syntax."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from filterrefine.errors import InputError
+from filterrefine.reading.iris import resolved
+from filterrefine.reading.owl.trees import Namespaces, Place, literal
+from filterrefine.reading.sources import Source
+from filterrefine.reading.text import error_at
+
+STRING = r'(?P<string>"(?:[^"\\]++|\\.)*+")|(?P<language>@[a-zA-Z]++(?:[-_][a-zA-Z0-9]++)*+)'
+END = "end"
+_MARGIN = 10_000  # a token this near to the end of the buffer might read differently with more text
+_ESCAPED = re.compile(r'\\(["\\])')
+
+
+def token_pattern(alternatives: str) -> re.Pattern[str]:
+    """The named group that matches gives the kind. A token of the kind `mark` is its own kind."""
+    return re.compile(rf"(?:\s++|#[^\n]*+)*+(?:{alternatives}|(?P<end>\Z)|(?P<stray>.))", re.DOTALL)
+
+
+class Tokens:
+    """`kind`, `text` and `place` describe the next token."""
+
+    def __init__(self, source: Source, pattern: re.Pattern[str], namespaces: Namespaces) -> None:
+        self._name, self.namespaces = source.name, namespaces
+        self._tokens = _scan(source.text(), pattern)
+        self.kind, self.text, self.place = next(self._tokens)
+
+    def take(self) -> str:
+        text = self.text
+        self.kind, self.text, self.place = next(self._tokens, (END, "", self.place))
+        return text
+
+    def accept(self, *texts: str) -> bool:
+        if self.text not in texts:
+            return False
+        self.take()
+        return True
+
+    def expect(self, text: str) -> None:
+        if not self.accept(text):
+            raise self.unexpected(repr(text))
+
+    def error(self, cause: str, place: Place | None = None) -> InputError:
+        return error_at(self._name, *(place or self.place), cause)
+
+    def unexpected(self, wanted: str) -> InputError:
+        if self.text == '"':
+            return self.error("a string has no closing quote")
+        return self.error(
+            f"expected {wanted}, but {'the file ends' if self.kind == END else f'found {self.text[:60]!r}'}"
+        )
+
+    def iri(self) -> str:
+        if self.kind == "iri":
+            return resolved(self.take()[1:-1], self.namespaces.base)
+        if self.kind != "name" or self.text.startswith("_:"):
+            raise self.unexpected("an IRI or a name")
+        iri = self.namespaces.expanded(self.text)
+        if iri is None:
+            raise self.error(f"the prefix {self.text.partition(':')[0][:60]}: is not declared")
+        self.take()
+        return iri
+
+    def quoted_literal(self) -> str:
+        lexical = _ESCAPED.sub(r"\1", self.take()[1:-1])
+        if self.kind == "language":
+            return literal(lexical, language=self.take()[1:])
+        return literal(lexical, self.iri()) if self.accept("^^") else literal(lexical)
+
+    def prefix(self, separator: str = "") -> None:
+        if self.kind not in ("name", "keyword") or not self.text.endswith(":"):
+            raise self.unexpected("a prefix that ends in a colon")
+        prefix = self.take()[:-1]
+        if separator:
+            self.expect(separator)
+        if self.kind != "iri":
+            raise self.unexpected("an IRI in angle brackets")
+        self.namespaces.bind(prefix, self.take()[1:-1])
+
+
+def _scan(chunks: Iterator[str], pattern: re.Pattern[str]) -> Iterator[tuple[str, str, Place]]:
+    text, offset, is_whole = "", 0, False
+    line, line_start, counted = 1, 0, 0
+    while True:
+        match = pattern.match(text, offset)
+        assert match and match.lastgroup
+        kind = match.lastgroup
+        token, start = match[kind], match.start(kind)
+        if not is_whole and (match.end() + _MARGIN > len(text) or token == '"'):
+            # Reading more for a longer token keeps a huge string linear.
+            more = "".join(islice(chunks, 1 + (len(text) - counted) // 100_000))
+            text, is_whole = text[counted:] + more, not more
+            offset, line_start, counted = offset - counted, line_start - counted, 0
+            continue
+        if newlines := text.count("\n", counted, start):
+            line, line_start = line + newlines, text.rfind("\n", counted, start) + 1
+        counted, offset = start, match.end()
+        yield token if kind == "mark" else kind, token, (line, start - line_start + 1)
+        if kind == END:
+            return
