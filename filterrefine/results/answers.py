@@ -61,6 +61,7 @@ class Result:
 
     def write(self, stream: TextIO, format: str = "table") -> None:
         """Write as table, csv, tsv, json or xml, in bounded memory."""
+        next(iter(self._rows), None)  # a query that fails at once leaves no header behind
         write_rows(self.columns, self._rows, stream, format, self._prefixes)
 
     def to_pandas(self) -> Any:

@@ -1,0 +1,67 @@
+from __future__ import annotations
+
+import logging
+import signal
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from filterrefine.cli import common
+from filterrefine.cli.progress import terminal_progress
+from filterrefine.errors import FilterRefineError
+
+
+@click.command("serve")
+@common.source_argument
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 picks a free one.")
+@click.option("--threads", type=click.IntRange(min=1), default=4, show_default=True, help="Queries at once.")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(min=0),
+    default=60.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="The time limit of one query.",
+)
+@click.option(
+    "--max-query-bytes", type=click.IntRange(min=1), default=100_000, show_default=True, help="Refuse longer queries."
+)
+@common.network_option
+def command(source: str, allow_network: bool, **options: Any) -> None:
+    """Serve a read-only SPARQL 1.1 endpoint.
+
+    It has no authentication. The header X-Answer-Complete says whether an answer is exact.
+    """
+    try:
+        from filterrefine.server.listening import Endpoint
+    except ModuleNotFoundError as error:
+        raise FilterRefineError(f"serve needs {error.name}: pip install 'filterrefine[serve]'") from None
+    for library in ("rdflib", "waitress.queue"):
+        logging.getLogger(library).setLevel(logging.ERROR)
+    # Being told to stop ends the server as Ctrl-C does, so that a temporary store is removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with _as_store(source, allow_network) as store:
+        endpoint = Endpoint(store, **options)
+        common.say(f"Serving {source} at {endpoint.url}")
+        endpoint.run()
+
+
+@contextmanager
+def _as_store(source: str, allow_network: bool) -> Iterator[Path]:
+    """The threads share a file, so an ontology is loaded into one."""
+    from filterrefine.knowledge_base import KnowledgeBase
+    from filterrefine.store.files import is_sqlite
+
+    with tempfile.TemporaryDirectory(prefix="fr-query-") as folder:
+        is_store = source != "-" and is_sqlite(Path(source))
+        path = Path(source) if is_store else Path(folder, "store.db")
+        with terminal_progress() as progress, KnowledgeBase.open(path, progress=progress) as kb:
+            if not is_store:
+                kb.load(source, allow_network=allow_network)
+            kb._engine.require_consistency(kb._inquiry())
+        yield path

@@ -1,0 +1,1 @@
+"""The SPARQL algebra above basic graph patterns, on rdflib's parser and evaluator."""

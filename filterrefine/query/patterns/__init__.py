@@ -1,0 +1,1 @@
+"""Basic graph patterns and property paths under entailment. Nothing here imports rdflib."""

@@ -1,0 +1,250 @@
+"""One basic graph pattern under entailment.
+
+Variables for properties, variables inside class expressions and alternatives in paths are tried one value at a time.
+What is left each time is a join of relations, most often of one: a conjunction of atoms for the engine.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+from filterrefine.engine.atoms import Atom, ClassAtom, PropertyAtom, Variable
+from filterrefine.query.patterns.expressions import extract
+from filterrefine.query.patterns.facts import Facts
+from filterrefine.query.patterns.paths import END, START, Repetition, unfolded
+from filterrefine.query.patterns.relations import Relation, distinct, join
+from filterrefine.query.patterns.rolling import connected, substituted, variables_of
+from filterrefine.query.patterns.schema import SchemaPatterns, is_schema_pattern
+from filterrefine.query.patterns.syntax import (
+    AnyBut,
+    Binding,
+    Choice,
+    Node,
+    OtherName,
+    Pattern,
+    Predicate,
+    Repeat,
+    Stated,
+    hidden,
+    is_existential,
+    is_visible,
+    predicates_of,
+    replaced,
+    variables_in,
+)
+from filterrefine.query.patterns.vocabulary import (
+    DIFFERENT_FROM,
+    SAME_AS,
+    SUBCLASS_OF,
+    SUBPROPERTY_OF,
+    Vocabulary,
+    is_reserved,
+)
+from filterrefine.query.run import Run
+from filterrefine.terms import RDF_TYPE, is_blank, is_literal
+from sroiq.concepts import NOTHING, OWL, THING, Class, Not, OneOf
+
+Solution = Mapping[str, str]
+
+_NAMED_INDIVIDUAL = OWL + "NamedIndividual"
+
+
+class BasicPattern:
+    def __init__(self, run: Run, patterns: Sequence[Pattern], wanted: Collection[str] | None = None) -> None:
+        """With `wanted`, solutions are distinct and bind only those variables. Otherwise they form SPARQL's bag."""
+        self._run, self._written, self._wanted = run, patterns, wanted
+        self._vocabulary = vocabulary = Vocabulary(run)
+        self._facts, self._schema = Facts(run, vocabulary), SchemaPatterns(run, vocabulary)
+        self._numbers = itertools.count()
+        self._repetitions: dict[Repeat, Repetition] = {}
+        visible = [variable.name for variable in variables_in(patterns) if is_visible(variable)]
+        self.variables = [name for name in visible if wanted is None or name in wanted]
+
+    def solve(self, hints: Solution) -> Iterator[Binding]:
+        """The solutions. Those that disagree with the hints may be left out."""
+        patterns = [self._as_meant(pattern) for pattern in unfolded(self._written, self._fresh)]
+        patterns, self._expressions = extract(self._run, self._vocabulary, patterns)
+        hints = {name: hints[name] for name in self.variables if name in hints}
+        if self._wanted is None:
+            rows = self._with_expressions(patterns, hints)
+        elif not self._expressions and all(self._atom(pattern) for pattern in patterns):
+            rows = self._joined(patterns, hints)
+        else:
+            rows = distinct(self._with_expressions(patterns, hints), lambda row: tuple(map(row.get, self.variables)))
+        rows = self._run.with_caveats(rows) if patterns else rows
+        return ({name: row[name] for name in self.variables} for row in rows)
+
+    def _fresh(self) -> Variable:
+        return hidden(next(self._numbers))
+
+    def _as_meant(self, pattern: Pattern) -> Pattern:
+        """Who asks for the type of a class or property wants its declaration."""
+        subject, predicate, object_ = pattern
+        is_open_type = predicate == RDF_TYPE and isinstance(object_, Variable) and not is_existential(object_)
+        if is_open_type and isinstance(subject, str) and not self._run.store.is_individual(subject):
+            return Pattern(subject, Stated(RDF_TYPE), object_)
+        return pattern
+
+    def _with_expressions(self, patterns: list[Pattern], hints: Solution) -> Iterator[Solution]:
+        expressions, vocabulary = self._expressions, self._vocabulary
+        domains = {v: expression.domain(v, vocabulary) for expression in expressions for v in expression.variables}
+        choices = (_hinted(variable, domain, hints) for variable, domain in domains.items())
+        for choice in self._run.timed(itertools.product(*choices)):
+            values: dict[Variable, Node] = dict(zip(domains, choice, strict=True))
+            chosen = {variable.name: value for variable, value in zip(domains, choice, strict=True)}
+            concepts = {expression.root: expression.concept(chosen, vocabulary) for expression in expressions}
+            if None not in concepts.values():
+                values.update({root: concept for root, concept in concepts.items() if concept is not None})
+                yield from self._given(patterns, values, hints)
+
+    def _given(
+        self, patterns: Sequence[Pattern], values: Mapping[Variable, Node], hints: Solution
+    ) -> Iterator[Solution]:
+        """The solutions in which some variables have these values."""
+        chosen = {variable.name: value for variable, value in values.items() if isinstance(value, str)}
+        readings = (self._readings(pattern, values) for pattern in replaced(patterns, values))
+        for reading in itertools.product(*readings):
+            for row in self._branched(reading, hints):
+                yield {**row, **chosen} if chosen else row
+
+    def _readings(self, pattern: Pattern, values: Mapping[Variable, Node]) -> list[Pattern]:
+        if isinstance(pattern.predicate, Variable) and pattern.predicate in values:
+            return self._as_value(pattern, str(values[pattern.predicate]))
+        return [pattern]
+
+    def _as_value(self, pattern: Pattern, predicate: str) -> list[Pattern]:
+        """What a variable predicate matches for one of its values, as alternatives that share no solution."""
+        subject, _, object_ = pattern
+        vocabulary = self._vocabulary
+        options: list[Predicate] = [Stated(predicate)]
+        if vocabulary.is_logical(predicate):
+            options = [predicate]
+        elif predicate == SAME_AS:
+            options = [OtherName()]
+        elif predicate == RDF_TYPE:
+            is_class = not isinstance(object_, str) or vocabulary.is_class(object_)
+            is_individual = not isinstance(subject, str) or self._run.store.is_individual(subject)
+            options = [predicate, Stated(predicate, rest=True)] if is_class and is_individual else options
+        elif predicate in (SUBCLASS_OF, SUBPROPERTY_OF):
+            is_known = all(not isinstance(end, str) or self._run.store.term_id(end) for end in (subject, object_))
+            is_known = is_known or THING.iri in (subject, object_) or NOTHING.iri in (subject, object_)
+            options = [predicate, Stated(predicate, rest=True)] if is_known else []
+        return [Pattern(subject, option, object_) for option in options]
+
+    def _branched(self, patterns: Sequence[Pattern], hints: Solution) -> Iterator[Solution]:
+        for position, pattern in enumerate(patterns):
+            subject, predicate, object_ = pattern
+            if isinstance(predicate, Variable):
+                return self._each(patterns, predicate, self._vocabulary.predicates, hints)
+            if isinstance(predicate, Choice | AnyBut):
+                before, after = patterns[:position], patterns[position + 1 :]
+                options = self._run.timed(self._options(pattern))
+                return (row for option in options for row in self._branched([*before, *option, *after], hints))
+            if predicate == RDF_TYPE and is_existential(subject) and isinstance(object_, Variable):
+                return self._each(patterns, object_, self._vocabulary.classes, hints)
+        return self._joined(patterns, hints)
+
+    def _each(
+        self, patterns: Sequence[Pattern], variable: Variable, domain: list[str], hints: Solution
+    ) -> Iterator[Solution]:
+        values = self._run.timed(_hinted(variable, domain, hints))
+        rows = (row for value in values for row in self._given(patterns, {variable: value}, hints))
+        has_blanks = any(map(is_existential, variables_in(patterns)))
+        return _once_per_witness(rows) if has_blanks else rows
+
+    def _options(self, pattern: Pattern) -> Iterator[list[Pattern]]:
+        subject, path, object_ = pattern
+        if isinstance(path, Choice):
+            for option in path.options:
+                yield list(unfolded([Pattern(subject, option, object_)], self._fresh))
+        elif isinstance(path, AnyBut):
+            for predicate in self._vocabulary.predicates:
+                if predicate not in path.excluded:
+                    yield from ([reading] for reading in self._as_value(pattern, predicate))
+
+    def _joined(self, patterns: Sequence[Pattern], hints: Solution) -> Iterator[Solution]:
+        read = [(pattern, self._atom(pattern)) for pattern in patterns]
+        atoms = [atom for _, atom in read if atom is not None]
+        others = [pattern for pattern, atom in read if atom is None]
+        if not others:
+            needed = None if self._wanted is None else [Variable(name) for name in self.variables]
+            yield from self._facts.conjunction(atoms, needed).solve(hints)
+            return
+        # The engine does not see these patterns, so their blank nodes can only stand for terms of the store.
+        named = {blank: Variable("/" + blank.name) for blank in variables_in(others) if is_existential(blank)}
+        groups = connected(substituted(atoms, named), lambda argument: isinstance(argument, Variable))
+        relations = [self._relation(pattern) for pattern in replaced(others, named)]
+        relations += [self._facts.conjunction(group, None) for group in groups]
+        rows = join(self._run, relations, hints)
+        yield from _once_per_witness(rows) if named else rows
+        if named and not self._are_names_enough(atoms, others):
+            self._run.gap("blank nodes at a repeated path or at owl:differentFrom were matched with names only")
+
+    def _are_names_enough(self, atoms: Sequence[Atom], others: Iterable[Pattern]) -> bool:
+        vocabulary = self._vocabulary
+        edges: list[Atom] = [atom for atom in atoms if any(map(is_existential, variables_of([atom])))]
+        in_paths: list[Atom] = []
+        for subject, predicate, object_ in others:
+            if is_existential(subject) or is_existential(object_):
+                if predicate == DIFFERENT_FROM:
+                    return False
+                if isinstance(predicate, Repeat):
+                    names = vocabulary.properties if "AnyBut(" in repr(predicate) else predicates_of(predicate)
+                    in_paths += [PropertyAtom(name, START, END) for name in names if vocabulary.is_logical(name)]
+        if not in_paths:
+            return True
+        edges += in_paths
+        if any(isinstance(edge, PropertyAtom) and vocabulary.may_be_anonymous(edge.property) for edge in edges):
+            return False
+        return self._run.engine.is_settled(edges, self._run.aside())
+
+    def _atom(self, pattern: Pattern) -> Atom | None:
+        """The pattern as an atom for the engine, if it is one."""
+        subject, predicate, object_ = pattern
+        if not isinstance(predicate, str) or not isinstance(subject, Variable | str):
+            return None
+        if predicate == RDF_TYPE:
+            if not isinstance(object_, Variable | str):
+                return ClassAtom(object_, subject)
+            if isinstance(object_, Variable) or is_literal(object_) or is_blank(object_):
+                return None
+            if object_ == _NAMED_INDIVIDUAL:
+                return ClassAtom(THING, subject)
+            is_class = self._vocabulary.is_class(object_) or not is_reserved(object_)
+            return ClassAtom(Class(object_), subject) if is_class else None
+        if not isinstance(object_, Variable | str):
+            return None
+        if predicate == DIFFERENT_FROM:
+            for one, other in ((subject, object_), (object_, subject)):
+                if isinstance(other, str) and not is_literal(other):
+                    return ClassAtom(Not(OneOf((other,))), one)
+        if predicate == SAME_AS or self._vocabulary.is_logical(predicate):
+            return PropertyAtom(predicate, subject, object_)
+        return None
+
+    def _relation(self, pattern: Pattern) -> Relation:
+        predicate = pattern.predicate
+        if isinstance(predicate, Repeat):
+            if predicate not in self._repetitions:
+                step = BasicPattern(self._run, [Pattern(START, predicate.path, END)], [START.name, END.name])
+                self._repetitions[predicate] = Repetition(self._run, self._vocabulary, predicate, step.solve)
+            return self._repetitions[predicate].relation(pattern)
+        if isinstance(predicate, OtherName):
+            return self._facts.other_names(pattern)
+        if is_schema_pattern(pattern):
+            return self._schema.relation(pattern)
+        if predicate == RDF_TYPE and isinstance(pattern.object, Variable):
+            return self._facts.types(pattern)
+        if predicate == DIFFERENT_FROM:
+            return self._facts.different(pattern)
+        return self._facts.stated(pattern, predicate if isinstance(predicate, Stated) else Stated(str(predicate)))
+
+
+def _hinted(variable: Variable, domain: list[str], hints: Solution) -> list[str]:
+    return [hints[variable.name]] * (hints[variable.name] in domain) if variable.name in hints else domain
+
+
+def _once_per_witness(rows: Iterable[Solution]) -> Iterator[Solution]:
+    """A blank node asks whether there is a match, so the number of matches must not show."""
+    return distinct(rows, lambda row: frozenset(item for item in row.items() if not item[0].startswith(("_:", "/_:"))))

@@ -1,0 +1,113 @@
+"""Triple patterns and property paths, whichever parser read them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from filterrefine.engine.atoms import Argument, Variable
+from sroiq.concepts import Concept
+
+# Variable names and their terms.
+Binding = dict[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Inverse:
+    path: Path
+
+
+@dataclass(frozen=True, slots=True)
+class Chain:
+    steps: tuple[Path, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    options: tuple[Path, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    path: Path
+    zero: bool  # * and ?
+    many: bool  # * and +
+
+
+@dataclass(frozen=True, slots=True)
+class AnyBut:
+    """One forward step by any other predicate."""
+
+    excluded: frozenset[str]
+
+
+Path = str | Inverse | Chain | Choice | Repeat | AnyBut
+
+
+@dataclass(frozen=True, slots=True)
+class Stated:
+    """A predicate that matches statements as they were loaded; with `rest`, only those that entailment leaves out."""
+
+    predicate: str
+    rest: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class OtherName:
+    """owl:sameAs between two different names."""
+
+
+Node = Argument | Concept
+Predicate = Variable | Path | Stated | OtherName
+
+
+class Pattern(NamedTuple):
+    subject: Node
+    predicate: Predicate
+    object: Node
+
+
+def blank(label: object) -> Variable:
+    """A blank node of the query: an existential variable."""
+    return Variable(f"_:{label}")
+
+
+def is_existential(node: object) -> bool:
+    return isinstance(node, Variable) and node.name.startswith("_:")
+
+
+def hidden(label: object) -> Variable:
+    """An ordinary variable that the query did not write and cannot see."""
+    return Variable(f"/{label}")
+
+
+def is_visible(variable: Variable) -> bool:
+    return not variable.name.startswith(("_:", "/"))
+
+
+def variables_in(patterns: Iterable[Iterable[object]]) -> list[Variable]:
+    return list(dict.fromkeys(node for pattern in patterns for node in pattern if isinstance(node, Variable)))
+
+
+def replaced(patterns: Iterable[Pattern], values: Mapping[Variable, Node]) -> list[Pattern]:
+    """Replace variables in subjects and objects."""
+
+    def value(node: Node) -> Node:
+        return values.get(node, node) if isinstance(node, Variable) else node
+
+    return [Pattern(value(subject), predicate, value(object_)) for subject, predicate, object_ in patterns]
+
+
+def predicates_of(path: Predicate) -> Iterator[str]:
+    """The IRIs that a predicate or path names."""
+    match path:
+        case str():
+            yield path
+        case Inverse(inner) | Repeat(inner):
+            yield from predicates_of(inner)
+        case Chain(parts) | Choice(parts):
+            for part in parts:
+                yield from predicates_of(part)
+        case AnyBut(excluded):
+            yield from sorted(excluded)

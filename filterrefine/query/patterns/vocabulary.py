@@ -1,0 +1,147 @@
+"""What the names of a store are, and so what each kind of query variable ranges over."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from filterrefine.query.patterns.nominals import has_nominals, has_top, parts_of
+from filterrefine.query.run import Run
+from filterrefine.terms import RDF_TYPE
+from sroiq.axioms import EquivalentRoles, RoleTrait, SubDataPropertyOf, SubRoleOf, Trait
+from sroiq.concepts import (
+    ANY_LITERAL,
+    BOTTOM_DATA_PROPERTY,
+    BOTTOM_ROLE,
+    NOTHING,
+    OWL,
+    RDF,
+    RDFS,
+    THING,
+    TOP_DATA_PROPERTY,
+    TOP_ROLE,
+    XSD,
+    DataAll,
+    DataAtLeast,
+    DataAtMost,
+    DataSome,
+    Role,
+)
+
+if TYPE_CHECKING:
+    from filterrefine.query.patterns.terminology import Terminology
+
+SAME_AS = OWL + "sameAs"
+DIFFERENT_FROM = OWL + "differentFrom"
+SUBCLASS_OF = RDFS + "subClassOf"
+SUBPROPERTY_OF = RDFS + "subPropertyOf"
+
+
+def is_reserved(iri: str) -> bool:
+    return iri.startswith((RDF, RDFS, OWL, XSD))
+
+
+def _closed_upwards(names: set[str], inclusions: list[tuple[str, str]]) -> set[str]:
+    while more := {sup for sub, sup in inclusions if sub in names} - names:
+        names |= more
+    return names
+
+
+class Vocabulary:
+    def __init__(self, run: Run) -> None:
+        self._run, self._store = run, run.store
+        self.schema = run.store.schema
+
+    def is_class(self, term: str) -> bool:
+        return term in self.schema.classes or term in (THING.iri, NOTHING.iri)
+
+    def is_object_property(self, term: str) -> bool:
+        return term in self.schema.object_properties or term in (TOP_ROLE.iri, BOTTOM_ROLE.iri)
+
+    def is_data_property(self, term: str) -> bool:
+        return term in self.schema.data_properties or term in (TOP_DATA_PROPERTY, BOTTOM_DATA_PROPERTY)
+
+    def is_logical(self, predicate: str) -> bool:
+        return self.is_object_property(predicate) or self.is_data_property(predicate)
+
+    @cached_property
+    def classes(self) -> list[str]:
+        return sorted({*self.schema.classes, THING.iri, NOTHING.iri})
+
+    @cached_property
+    def data_properties(self) -> frozenset[str]:
+        return self.schema.data_properties | {TOP_DATA_PROPERTY, BOTTOM_DATA_PROPERTY}
+
+    @cached_property
+    def properties(self) -> list[str]:
+        return sorted(self.schema.object_properties | self.schema.data_properties)
+
+    @cached_property
+    def datatypes(self) -> list[str]:
+        from sroiq.walk import signature
+
+        return sorted({*self.schema.datatypes, *signature(self.schema.axioms).datatypes, ANY_LITERAL.iri})
+
+    @cached_property
+    def predicates(self) -> list[str]:
+        """What a variable in predicate position ranges over."""
+        used = self._store.connection.execute("SELECT DISTINCT text FROM usage JOIN term ON id = p")
+        entailed = (RDF_TYPE, SAME_AS, SUBCLASS_OF, SUBPROPERTY_OF)
+        return sorted({*(text for (text,) in used), *self.properties, *entailed})
+
+    def individuals(self) -> Iterator[str]:
+        return self._store.assertions.individuals()
+
+    def nodes(self) -> Iterator[str]:
+        """All subjects and objects of the loaded statements."""
+        sql = "SELECT text FROM term WHERE id IN (SELECT s FROM triple UNION SELECT o FROM triple)"
+        return (text for (text,) in self._store.connection.execute(sql))
+
+    def is_node(self, term: str) -> bool:
+        return self._store.is_individual(term) or any(self._store.triples(o=term)) or any(self._store.triples(s=term))
+
+    def may_be_anonymous(self, property_: str) -> bool:
+        """False if, in some model, every edge of this property joins named individuals or stated values."""
+        if property_ in (TOP_ROLE.iri, TOP_DATA_PROPERTY):
+            return True
+        if property_ in self.data_properties:
+            return property_ in self._store.remember("restricted data properties", self._restricted_data_properties)
+        return self._run.engine.may_be_anonymous(Role(property_))
+
+    def _restricted_data_properties(self) -> set[str]:
+        """Those that a restriction could give a value that nobody stated."""
+        kinds = (DataSome, DataAll, DataAtLeast, DataAtMost)
+        restricted = {part.property for part in parts_of(self.schema.axioms) if isinstance(part, kinds)}
+        inclusions = [(axiom.sub, axiom.sup) for axiom in self.schema.axioms if isinstance(axiom, SubDataPropertyOf)]
+        return _closed_upwards(restricted, inclusions)
+
+    @cached_property
+    def has_forest_models(self) -> bool:
+        """Without nominals, unnamed elements can be arranged in trees that each hang from one individual."""
+        return not has_nominals(self.schema.axioms) and not has_top(self.schema.axioms)
+
+    def is_simple(self, property_: str) -> bool:
+        """An object property whose edges never follow from longer paths."""
+        composite = self._store.remember("composite properties", self._composite_properties)
+        return property_ in self.schema.object_properties and property_ not in composite
+
+    def _composite_properties(self) -> set[str]:
+        composite: set[str] = set()
+        inclusions: list[tuple[Role, Role]] = []
+        for axiom in self.schema.axioms:
+            match axiom:
+                case RoleTrait(role, Trait.TRANSITIVE) | SubRoleOf((_, _, *_), role):
+                    composite.add(role.iri)
+                case SubRoleOf((sub,), sup):
+                    inclusions.append((sub, sup))
+                case EquivalentRoles(roles):
+                    inclusions += itertools.permutations(roles, 2)
+        return _closed_upwards(composite, [(sub.iri, sup.iri) for sub, sup in inclusions])
+
+    @cached_property
+    def terminology(self) -> Terminology:
+        from filterrefine.query.patterns.terminology import Terminology
+
+        return Terminology(self._run)

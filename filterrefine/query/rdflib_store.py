@@ -1,0 +1,158 @@
+"""A read-only rdflib store: a Graph over it sees the entailed triples, and its queries run on our engine."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any, NoReturn
+
+import rdflib
+from rdflib.plugins.stores.memory import Memory
+from rdflib.store import VALID_STORE, Store
+from rdflib.term import Identifier, URIRef
+
+from filterrefine.engine.atoms import Variable
+from filterrefine.errors import InputError, StoreError
+from filterrefine.knowledge_base import KnowledgeBase
+from filterrefine.query.evaluate import run_sparql
+from filterrefine.query.patterns.basic import BasicPattern
+from filterrefine.query.patterns.relations import distinct
+from filterrefine.query.patterns.syntax import Pattern
+from filterrefine.query.patterns.vocabulary import is_reserved
+from filterrefine.query.run import Run
+from filterrefine.results import Answer, Result, Rows, Triples
+from filterrefine.results.nodes import to_term
+from filterrefine.results.replay import Cells
+
+
+class IncompleteWarning(UserWarning):
+    """What a Graph gave is right, but more may be entailed."""
+
+
+class EntailedStore(Store):
+    """Use `Graph(EntailedStore(path_or_knowledge_base))`, or `Graph("filterrefine")` and then `open(path)`."""
+
+    def __init__(self, configuration: KnowledgeBase | str | os.PathLike[str] | None = None, **options: Any) -> None:
+        super().__init__()
+        self._options, self._namespaces = options, Memory()
+        self._kb: KnowledgeBase | None = None
+        self._owns_kb = False
+        if configuration is not None:
+            self.open(configuration)
+
+    def open(self, configuration: Any, create: bool = False) -> int:
+        if create:
+            self._refuse()
+        self.close()
+        self._owns_kb = not isinstance(configuration, KnowledgeBase)
+        self._kb = KnowledgeBase.open(configuration, read_only=True) if self._owns_kb else configuration
+        for prefix, namespace in self._opened._store.prefixes.items():
+            self.bind(prefix, URIRef(namespace))
+        return VALID_STORE
+
+    def close(self, commit_pending_transaction: bool = False) -> None:
+        if self._kb is not None and self._owns_kb:
+            self._kb.close()
+        self._kb = None
+
+    def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
+        result = self._matching(triple_pattern)
+        for triple in result:
+            yield triple, iter(())
+        _warn_if_incomplete(result)
+
+    def __len__(self, context: Any = None) -> int:
+        result = self._matching((None, None, None))
+        _warn_if_incomplete(result)
+        return len(result)
+
+    def query(
+        self,
+        query: Any,
+        initNs: Mapping[str, Any],
+        initBindings: Mapping[str, Identifier],
+        queryGraph: str,
+        **kwargs: Any,
+    ) -> rdflib.query.Result:
+        """The result also has `complete` and `reasons`."""
+        base = kwargs.get("base")
+        if not isinstance(query, str):
+            if not hasattr(query, "_original_args"):
+                raise InputError("give the query as text, or prepare it with rdflib's prepareQuery")
+            query, prepared_prefixes, base = query._original_args
+            initNs = {**initNs, **(prepared_prefixes or {})}
+        prefixes = {prefix: str(namespace) for prefix, namespace in initNs.items()}
+        bindings = {str(rdflib.Variable(name)): to_term(node) for name, node in initBindings.items()}
+        kb = self._opened
+        with kb._asking(self._options) as inquiry:
+            ours = run_sparql(kb._engine, query, inquiry, prefixes=prefixes, bindings=bindings, base=base)
+            theirs = _as_rdflib_result(ours)
+        vars(theirs).update(complete=ours.complete, reasons=ours.reasons)
+        for warning in ours.warnings:
+            warnings.warn(warning, stacklevel=3)
+        _warn_if_incomplete(ours)
+        return theirs
+
+    def bind(self, prefix: str, namespace: URIRef, override: bool = True) -> None:
+        self._namespaces.bind(prefix, namespace, override)
+
+    def prefix(self, namespace: URIRef) -> str | None:
+        return self._namespaces.prefix(namespace)
+
+    def namespace(self, prefix: str) -> URIRef | None:
+        return self._namespaces.namespace(prefix)
+
+    def namespaces(self) -> Iterator[tuple[str, URIRef]]:
+        return self._namespaces.namespaces()
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise StoreError("a graph of entailed triples is read-only; use KnowledgeBase.load and remove")
+
+    add = addN = remove = update = destroy = _refuse
+
+    @property
+    def _opened(self) -> KnowledgeBase:
+        if self._kb is None:
+            raise StoreError("the graph is not open; call open() with the path of a store")
+        return self._kb
+
+    def _matching(self, pattern: tuple[Identifier | None, ...]) -> Triples:
+        kb = self._opened
+        with kb._asking(self._options) as inquiry:
+            run = Run(kb._engine, inquiry)
+            run.require_consistency()
+            terms = [None if node is None else to_term(node) for node in pattern]
+            return kb._started(Triples(run.reading(_triples(run, *terms)), inquiry))
+
+
+def _triples(run: Run, subject: str | None, predicate: str | None, object_: str | None) -> Iterator[Cells]:
+    s, p, o = subject or Variable("s"), Variable("p"), object_ or Variable("o")
+    rows = BasicPattern(run, [Pattern(s, p, o)]).solve({"p": predicate} if predicate else {})
+    if predicate and is_reserved(predicate):
+        # Asked for by name, a predicate such as owl:disjointWith has entailed matches too.
+        rows = itertools.chain(rows, BasicPattern(run, [Pattern(s, predicate, o)]).solve({}))
+        rows = distinct(rows, lambda row: (row.get("s"), row.get("o")))
+    return ((row.get("s", subject), row.get("p", predicate), row.get("o", object_)) for row in rows)
+
+
+def _as_rdflib_result(ours: Rows | Answer | Triples) -> rdflib.query.Result:
+    if isinstance(ours, Answer):
+        theirs = rdflib.query.Result("ASK")
+        theirs.askAnswer = bool(ours)
+    elif isinstance(ours, Triples):
+        theirs = rdflib.query.Result("CONSTRUCT")
+        theirs.graph = ours.to_graph()
+    else:
+        theirs = rdflib.query.Result("SELECT")
+        theirs.vars = variables = [rdflib.Variable(column) for column in ours.columns]
+        theirs.bindings = [
+            {v: node for v, node in zip(variables, row, strict=True) if node is not None} for row in ours
+        ]
+    return theirs
+
+
+def _warn_if_incomplete(result: Result) -> None:
+    if not result.complete:
+        warnings.warn(f"the result may be incomplete: {'; '.join(result.reasons)}", IncompleteWarning, stacklevel=4)

@@ -1,0 +1,92 @@
+"""One evaluation of one query: its calls to the engine, its clock, and where it fell short."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+from filterrefine.engine.atoms import Atom, Variable
+from filterrefine.engine.inquiry import Inquiry
+from sroiq.deadline import Deadline
+
+if TYPE_CHECKING:
+    from filterrefine.engine.engine import Engine
+
+T = TypeVar("T")
+
+# Reasoning stops at the time limit. The answers found by then get this long to pass through the rest of the query.
+GRACE_SECONDS = 1.0
+
+
+class Run:
+    def __init__(self, engine: Engine, inquiry: Inquiry) -> None:
+        self.engine, self.store, self.inquiry = engine, engine.store, inquiry
+        # Rises whenever a part ends with rows possibly missing. An operator that concludes something from the absence
+        # of rows compares it before and after reading its operand.
+        self.gaps = 0
+        self._caveats: list[str] = []
+        remaining = inquiry.deadline.remaining()
+        self._cutoff = Deadline(None if remaining is None else remaining + GRACE_SECONDS)
+
+    def require_consistency(self) -> None:
+        inquiry = self.aside()
+        self.engine.require_consistency(inquiry)
+        self._caveats = inquiry.reasons
+
+    def with_caveats(self, rows: Iterable[T]) -> Iterator[T]:
+        """The solutions of a pattern. A missing import or an unsupported axiom could add to any of them."""
+        yield from rows
+        for caveat in self._caveats:
+            self.gap(caveat)
+
+    def gap(self, reason: str) -> None:
+        self.gaps += 1
+        self.inquiry.incomplete(reason)
+
+    def withhold(self, operator: str) -> None:
+        self.gap(f"rows were withheld, because {operator} could give false ones from an incomplete pattern")
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.inquiry.warnings:
+            self.inquiry.warnings.append(warning)
+
+    def out_of_time(self) -> bool:
+        """The caller must stop if this is true; the gap is already recorded."""
+        if self._cutoff.passed():
+            self.gap("the time limit was reached before the query was fully evaluated")
+            return True
+        return False
+
+    def time_left(self) -> float | None:
+        return self._cutoff.remaining()
+
+    def timed(self, items: Iterable[T]) -> Iterator[T]:
+        for item in items:
+            if self.out_of_time():
+                return
+            yield item
+
+    def aside(self) -> Inquiry:
+        """An inquiry with the same clock and statistics, whose shortfalls are kept apart."""
+        inquiry = copy.copy(self.inquiry)
+        inquiry.reasons, inquiry.undecided = [], []
+        return inquiry
+
+    def drawn(self, produce: Callable[[Inquiry], Iterable[T]]) -> Iterator[T]:
+        """Rows from the engine. What it left open counts only if they are read to the end."""
+        inquiry = self.aside()
+        yield from self.timed(produce(inquiry))
+        self.inquiry.undecided.extend(inquiry.undecided)
+        for reason in inquiry.reasons:
+            self.gap(reason)
+
+    def match(self, atoms: Sequence[Atom], variables: Sequence[Variable]) -> Iterator[tuple[str, ...]]:
+        if not atoms:
+            return iter([()])
+        return self.drawn(lambda inquiry: self.engine.match(atoms, variables, inquiry))
+
+    def reading(self, rows: Iterable[T]) -> Iterator[T]:
+        """Draw all rows from one state of the store."""
+        with self.store.snapshot():
+            yield from rows

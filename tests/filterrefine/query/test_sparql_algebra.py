@@ -1,0 +1,193 @@
+"""Where nothing is entailed, the algebra must agree with Oxigraph's, row for row."""
+
+import random
+from collections import Counter
+
+import pyoxigraph as ox
+import pytest
+import rdflib
+from rdflib.compare import isomorphic
+
+from filterrefine.query.patterns import relations
+from tests.support.sparql import EXAMPLE, bag, exact, short
+from tests.support.stores import PREFIXES, open_turtle
+
+DATA = """
+:a :p :b, :c ; :q :a ; :n 1, 2 ; rdfs:label "Ann"@en . :b :p :c ; :q :d ; :n 2 ; rdfs:label "bob" .
+:c :p :a ; :n 3 . :d :q :b, :e ; :n 10 . :e :p :e .
+"""
+HEAD = f"PREFIX : <{EXAMPLE}> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> PREFIX rdfs: <{rdflib.RDFS}> "
+
+
+@pytest.fixture(scope="module")
+def kb():
+    with open_turtle(DATA) as kb:
+        yield kb
+
+
+@pytest.fixture(scope="module")
+def peer():
+    store = ox.Store()
+    store.load(PREFIXES + DATA, ox.RdfFormat.TURTLE)
+    return store
+
+
+def peer_bag(peer, query):
+    def term(node):
+        return node.value if isinstance(node, ox.NamedNode) else str(node)
+
+    rows = peer.query(HEAD + query)
+    names = [variable.value for variable in rows.variables]
+    return Counter(frozenset((name, term(row[name])) for name in names if row[name] is not None) for row in rows)
+
+
+def random_group(rng, depth):
+    def variable():
+        return rng.choice(["?x", "?y", "?z"])
+
+    def triple():
+        end = rng.choice([variable(), variable(), variable(), rng.choice([":a", ":b", ":e"])])
+        return rng.choice([f"{variable()} {rng.choice([':p', ':q', '^:p', ':p/:q', ':q+'])} {end} .", f"{end} :n ?n ."])
+
+    def inner():
+        return random_group(rng, depth - 1)
+
+    parts = [
+        lambda: f"OPTIONAL {inner()}",
+        lambda: f"MINUS {inner()}",
+        lambda: f"{inner()} UNION {inner()}",
+        inner,
+        lambda: f"{{ SELECT {rng.choice(['', 'DISTINCT'])} {variable()} {inner()} }}",
+        lambda: f"{{ SELECT ?x (COUNT(*) AS ?n) {inner()} GROUP BY ?x }}",
+        lambda: f"FILTER {rng.choice(['', 'NOT'])} EXISTS {{ {triple()} }}",
+        lambda: f"FILTER({rng.choice([f'!BOUND({variable()})', f'{variable()} != :a', '?n > 1 || ?x = ?y'])})",
+        lambda: f"VALUES {variable()} {{ :a :b :b UNDEF }}",
+        lambda: f"{{ {triple()} BIND({variable()} AS ?w) }}",
+        triple,
+    ]
+    return f"{{ {triple()} {' '.join(rng.choice(parts)() for _ in range(rng.randint(0, 2) if depth else 0))} }}"
+
+
+@pytest.mark.parametrize("free_probes", [1, 1000])
+def test_random_queries_agree(kb, peer, monkeypatch, free_probes):
+    monkeypatch.setattr(relations, "FREE_PROBES", free_probes)
+    rng, nonempty = random.Random(free_probes), 0
+    for _ in range(60):
+        query = f"SELECT * {random_group(rng, 2)}"
+        expected = peer_bag(peer, query)
+        assert bag(kb.sparql(HEAD + query)) == expected, query
+        nonempty += bool(expected)
+    assert nonempty > 20
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT ?x { ?x :p ?y }",
+        "SELECT DISTINCT ?x ?unbound { ?x :p ?y . ?z :n ?n }",
+        "SELECT * { ?x :p ?y FILTER(false) }",
+        "SELECT * { ?x :p ?y VALUES ?x {} }",
+        "SELECT * { ?x :p ?y } VALUES (?x ?y) { (:a UNDEF) (UNDEF :c) }",
+        "SELECT * { ?x :p ?y OPTIONAL { { ?y :n ?n FILTER(?x = :a) } } }",
+        "SELECT * { ?x :p ?y FILTER NOT EXISTS { ?y :n ?n { ?y :p ?z FILTER(?z = ?x) } } }",
+        "SELECT * { ?x :p ?y FILTER EXISTS { ?y :p ?z FILTER NOT EXISTS { ?z :q ?x } } }",
+        "SELECT ?x (EXISTS { ?x :q ?z } AS ?e) { ?x :n ?n }",
+        "SELECT * { ?x :n ?n . ?y :n ?n MINUS { ?u :p ?v } }",
+        "SELECT * { ?x :p* ?y }",
+        "SELECT * { ?x (:p|^:q)+ ?x }",
+        "SELECT * { :d (:q/:p)* ?y . ?y :p? ?z }",
+        "SELECT * { ?x :q+/:n 2 }",
+        "SELECT * { :a !(:n|a|rdfs:label|^:q) ?y }",
+        "SELECT ?x (SUM(?n) AS ?s) (AVG(?n) AS ?a) (MIN(?y) AS ?m) { ?x :n ?n OPTIONAL { ?x :p ?y } } GROUP BY ?x",
+        "SELECT (COUNT(DISTINCT ?n) AS ?c) (?c + 1 AS ?d) (MAX(?n) AS ?m) (COUNT(DISTINCT *) AS ?e) { ?x :n ?n }",
+        "SELECT (COUNT(*) AS ?c) (SUM(?n) AS ?s) (MAX(?n) AS ?m) { ?x :n ?n FILTER(?n > 99) }",
+        "SELECT ?x (COUNT(*) AS ?c) { ?x :n ?n FILTER(?n > 99) } GROUP BY ?x",
+        "SELECT (SUM(?y) AS ?s) { ?x :p ?y }",
+        "SELECT (COUNT(*) AS ?c) { ?x :n ?n } GROUP BY (?n > 1) HAVING (COUNT(*) > 1)",
+        "SELECT ?k (GROUP_CONCAT(DISTINCT STR(?n); SEPARATOR='|') AS ?c) { ?x :n ?n } GROUP BY (?n * 2 AS ?k)",
+        "SELECT ?x { ?x :n ?n } GROUP BY ?x ORDER BY DESC(SUM(?n)) ?x LIMIT 2",
+        "SELECT * { ?x :p ?y OPTIONAL { ?y :n ?n } } ORDER BY (?n + 1) DESC(?x) ?y LIMIT 3 OFFSET 1",
+        "SELECT * { ?x :p ?y { SELECT ?y { ?y :n ?n } ORDER BY DESC(?n) LIMIT 2 } }",
+        "SELECT * { ?x rdfs:label ?l FILTER(LANGMATCHES(LANG(?l), 'en') || REGEX(?l, '^B', 'i')) }",
+        "SELECT * { GRAPH ?g { ?x :p ?y } }",
+    ],
+)
+def test_known_pitfalls(kb, peer, query):
+    assert bag(kb.sparql(HEAD + query)) == peer_bag(peer, query)
+
+
+EXPRESSIONS = """
+"a" < 5 ; "a" = 5 ; 1 = 1.0 ; 1 IN (1.0) ; 2 NOT IN () ; 1 IN (1/0, 1) ; 2 IN (1/0, 1) ; ?u || true ; ?u && false
+?u || false ; 2 * 3 ; 7 / 2 ; 1 / 0 ; 1e0 / 0 ; -(2) ; 1 - 2 - 3 ; 2.5 + 1 ; COALESCE(1/0, ?u, 3) ; IF(1/0, 1, 2)
+IF(true, 1, 1/0) ; isBLANK(1/0) ; STR(?u) ; SUBSTR("hello", 2, 2) ; SUBSTR("hello"@en, 2) ; CONCAT() ; !"2020"^^:t
+REPLACE("aAa", "a", "b", "i") ; REPLACE("abc", "(b)", "[$1$0]") ; REGEX("é", "^\\\\p{L}$") ; REGEX("a", "(")
+REGEX("a.c", ".", "q") ; xsd:integer(1.9) ; xsd:integer("x") ; xsd:boolean(2) ; xsd:string(1) = "1" ; "x"^^:t = "y"^^:t
+"x"^^xsd:integer + 1 ; isNUMERIC("x"^^xsd:integer) ; sameTerm("a", "a"^^xsd:string) ; STRDT("a"@en, :t) ; "a"@en = "a"
+"2020-01-01T00:00:00Z"^^xsd:dateTime < "2020-01-01T01:00:00+02:00"^^xsd:dateTime ; IRI("http://x/y") ; :a < :b
+YEAR("2020-01-01T00:00:00Z"^^xsd:dateTime) ; ABS(-2) ; STRLEN("né") ; UCASE("a"@en) ; STRAFTER("a:b", ":") ; 1 -1
+"""
+
+
+@pytest.mark.parametrize("expression", EXPRESSIONS.strip().replace("\n", " ; ").split(" ; "))
+def test_expressions(kb, peer, expression):
+    query = f"SELECT ({expression} AS ?v) {{}}"
+    assert bag(kb.sparql(HEAD + query)) == peer_bag(peer, query)
+
+
+def test_columns_and_rows_keep_their_order(kb):
+    result = kb.sparql("SELECT * { ?z :n ?n OPTIONAL { ?z :q/:n ?a } FILTER(?n > 2) } ORDER BY DESC(?n)")
+    assert result.columns == ("z", "n", "a")
+    assert [tuple(map(short, row)) for row in result] == [("d", "10", "2"), ("c", "3", None)]
+
+
+def test_literals_keep_their_lexical_form():
+    with open_turtle(':a :n "01"^^xsd:integer, "1.50"^^xsd:double .') as kb:
+        assert exact(kb, "SELECT ?n (STR(?n) AS ?s) { ?x :n ?n FILTER(?n >= 1) }") == ["01 01", "1.50 1.50"]
+
+
+def test_ask(kb):
+    assert kb.sparql("ASK { :a :p/:p :a }")
+    assert not kb.sparql("ASK { :a :p :a }")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "CONSTRUCT { ?y :r [ :s ?x ; :t ?n ] . ?n :u ?x } { ?x :p ?y OPTIONAL { ?y :n ?n } }",
+        "CONSTRUCT WHERE { ?x :p ?y . ?y :n 2 }",
+        "CONSTRUCT {} WHERE { ?x :p ?y }",
+        "CONSTRUCT { ?x :r :z } { ?x :n ?n } ORDER BY DESC(?n) LIMIT 1",
+    ],
+)
+def test_construct(kb, peer, query):
+    expected = peer.query(HEAD + query).serialize(format=ox.RdfFormat.N_TRIPLES)
+    assert isomorphic(kb.sparql(query).to_graph(), rdflib.Graph().parse(data=expected, format="nt"))
+
+
+def test_describe(kb):
+    described = ["c n 3", "c p a", "c type Thing", "e p e", "e type Thing"]
+    assert exact(kb, "DESCRIBE :e ?x { ?x :n 3 ; :p ?y }") == described
+    assert exact(kb, "DESCRIBE :e") == exact(kb, "DESCRIBE * { ?x :p ?x }") == described[3:]
+
+
+def test_from_is_not_fetched(kb, tmp_path):
+    other = tmp_path / "other.ttl"
+    other.write_text(PREFIXES + ":z :n 3 .")
+    result = kb.sparql(f"SELECT ?x FROM <{other.as_uri()}> {{ ?x :n 3 }}")
+    assert [short(row.x) for row in result] == ["c"]
+    assert "FROM is ignored" in result.warnings[0]
+
+
+def test_other_graphs_are_left_to_rdflib(kb):
+    kb.sparql("ASK { ?x :p ?y }")
+    graph = rdflib.Graph().parse(data=PREFIXES + ":u :p :v .")
+    assert [short(row.x) for row in graph.query(HEAD + "SELECT ?x { ?x :p ?y }")] == ["u"]
+
+
+@pytest.mark.parametrize("right", ["OPTIONAL { ?x :n ?n }", "FILTER EXISTS { ?x :n ?n }", "MINUS { ?x :p ?x }"])
+def test_a_long_join_asks_the_engine_a_few_times(monkeypatch, right):
+    with open_turtle(" ".join(f":i{i} :p :i{i + 1} ; :n {i} ." for i in range(1000))) as kb:
+        calls, match = [], kb._engine.match
+        monkeypatch.setattr(kb._engine, "match", lambda *arguments: calls.append(arguments) or match(*arguments))
+        assert len(kb.sparql(f"SELECT * {{ ?x :p ?y {right} }}")) == 1000
+        assert len(calls) < 30
