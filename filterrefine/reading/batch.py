@@ -19,6 +19,10 @@ class Batch:
         return len(self.links) + len(self.values) + len(self.blanks)
 
 
+# Another parser starts over. The triples so far were right, but its blank nodes will have other labels.
+RESTART = Batch([], [], [])
+
+
 def batched(triples: Iterable[Triple], size: int) -> Iterator[Batch]:
     triples = iter(triples)
     while part := list(islice(triples, size)):

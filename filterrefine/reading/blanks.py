@@ -33,14 +33,14 @@ class BlankTriples:
             self._spill()
 
     def close(self) -> None:
+        """Forgets all triples. More may be added afterwards."""
         if self._disk:
             self._disk.close()
+        self._held, self._disk = [], None
 
     def labelled(self) -> Iterator[Triple]:
-        if self._disk:
-            components, next_copy = self._components_on_disk(), self._copies_on_disk
-        else:
-            components, next_copy = self._components_in_memory(), _copies_in_memory()
+        components = self._components_on_disk() if self._disk else self._components_in_memory()
+        next_copy = self._copies_on_disk if self._disk else _copies_in_memory()
         for component in components:
             triples = dict.fromkeys(component)
             for triple in _annotated_axioms(triples):

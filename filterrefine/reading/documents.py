@@ -9,7 +9,7 @@ from itertools import islice
 from operator import itemgetter
 
 from filterrefine.errors import InputError
-from filterrefine.reading.batch import Batch, batched
+from filterrefine.reading.batch import RESTART, Batch, batched
 from filterrefine.reading.blanks import BlankTriples
 from filterrefine.reading.literals import check_literals
 from filterrefine.reading.sources import Source
@@ -18,6 +18,8 @@ from filterrefine.reading.vocabulary import TYPE, names
 from filterrefine.terms import Triple, is_blank, is_literal
 from sroiq.concepts import OWL
 
+# Below this, our own parser is done before pyoxigraph is imported.
+SMALL_XML_BYTES = 50_000
 _ONTOLOGY, _IMPORTS, _VERSION = OWL + "Ontology", OWL + "imports", OWL + "versionIRI"
 _REFERENCES = names(OWL, "imports priorVersion backwardCompatibleWith incompatibleWith")
 _HEADER_PREDICATES = _REFERENCES | {_VERSION}
@@ -51,6 +53,8 @@ class Document:
         try:
             with closing(BlankTriples()) as blanks:
                 for batch in self._parsed(size):
+                    if batch is RESTART:
+                        blanks.close()
                     check_literals(batch.values, self.source.name, self.source.base)
                     check_literals(batch.blanks, self.source.name, self.source.base)
                     blanks.add(batch.blanks)
@@ -66,7 +70,7 @@ class Document:
 
     def read_header(self, most_triples: int) -> None:
         """Fills `ontologies` and `imports` from the start of the document only."""
-        next(self._parsed(most_triples), None)
+        next(filter(None, self._parsed(most_triples)), None)
 
     def _parsed(self, size: int) -> Iterator[Batch]:
         for batch in self._batches_of_syntax(size):
@@ -81,12 +85,14 @@ class Document:
             from filterrefine.reading.owl import owl_triples
 
             yield from batched(owl_triples(self.source, syntax, self.prefixes), size)
+        elif syntax == Syntax.RDF_XML and self.source.size < SMALL_XML_BYTES:
+            from filterrefine.reading.rdf_xml import rdf_xml_triples
+
+            yield from batched(rdf_xml_triples(self.source, self.prefixes), size)
         elif syntax != Syntax.EMPTY:
             from filterrefine.reading.rdf import RdfReader
 
-            reader = RdfReader(self.source, syntax)
-            yield from reader.batches(size)
-            self.prefixes |= reader.prefixes
+            yield from RdfReader(self.source, syntax, self.prefixes, size).batches()
 
     def _note_header(self, triples: list[Triple]) -> None:
         if _ONTOLOGY in map(itemgetter(2), triples) or not _HEADER_PREDICATES.isdisjoint(map(itemgetter(1), triples)):

@@ -16,6 +16,7 @@ from filterrefine.reading.iris import mended, resolved
 from filterrefine.reading.sources import Source, chunks_of, file_source, files_in, spooled
 from filterrefine.reading.text import text_chunks
 from filterrefine.reading.vocabulary import SWRL, SWRLB
+from filterrefine.reading.xml_parser import SEPARATOR, XML, XmlParser
 from sroiq.concepts import OWL, RDF, RDFS, XSD
 
 # These only describe the built-in vocabulary.
@@ -29,7 +30,7 @@ _ACCEPT = (
     " application/ld+json;q=0.8, text/owl-manchester;q=0.7, */*;q=0.1"
 )
 _ENDINGS = re.compile(r"(?i)(\.(owl|rdf|rdfs|xml|ttl|n3|nt|nq|trig|jsonld|json|ofn|owx|omn))?(\.(gz|bz2|xz))?$")
-_XML_BASE = "http://www.w3.org/XML/1998/namespace base"
+_XML_BASE = XML + SEPARATOR + "base"
 
 
 def locate(iri: str, importer: Source, *, network: bool) -> Source | None:
@@ -57,21 +58,19 @@ def _same(one: str, other: str) -> bool:
 def _catalog_addresses(iri: str, catalog: Path) -> list[str]:
     if not catalog.is_file():
         return []
-    from filterrefine.reading.xml_parser import XmlParser
-
     exact: list[str] = []
     rewritten: list[tuple[int, str]] = []
     bases = [catalog.resolve().as_uri()]
 
     def start(element: str, attributes: dict[str, str]) -> None:
         bases.append(resolved(attributes.get(_XML_BASE, ""), bases[-1]))
-        match element.rpartition(" ")[2], attributes:
+        match element.rpartition(SEPARATOR)[2], attributes:
             case "uri", {"name": name, "uri": address} if _same(mended(name), iri):
                 exact.append(resolved(address.replace("\\", "/"), bases[-1]))
             case "rewriteURI", {"uriStartString": old, "rewritePrefix": new} if iri.startswith(old):
                 rewritten.append((-len(old), resolved(new + iri.removeprefix(old), bases[-1])))
 
-    parser = XmlParser(str(catalog), namespaces=True)
+    parser = XmlParser(str(catalog))
     parser.expat.StartElementHandler = start
     parser.expat.EndElementHandler = lambda _: bases.pop()
     for _ in parser.feed(text_chunks(catalog, str(catalog))):

@@ -1,16 +1,29 @@
 """Making IRIs absolute, and mending the sloppy ones that real files have."""
 
 import re
+from collections.abc import Sequence
 
-FORBIDDEN = bytes(range(0x21)) + b'<>"{}|\\^`\x7f'
-_FORBIDDEN = re.compile(f"[{re.escape(FORBIDDEN.decode())}]")
+_FORBIDDEN_BYTES = bytes(range(0x21)) + b'<>"{}|\\^`\x7f'
+_FORBIDDEN = re.compile(f"[{re.escape(_FORBIDDEN_BYTES.decode())}]")
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_RELATIVE_LINE = re.compile(rb"\n(?!http:|[A-Za-z][A-Za-z0-9+.-]*+:)")
 _PARTS = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*:)?(//[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
 
 
 def mended(iri: str) -> str:
     """Percent-encodes what no RDF syntax or query could spell, such as spaces."""
+    if not _FORBIDDEN.search(iri):
+        return iri
     return _FORBIDDEN.sub(lambda match: f"%{ord(match[0]):02X}", iri.strip(" \t\n"))
+
+
+def are_clean(iris: Sequence[str], may_be_relative: bool) -> bool:
+    """Whether `resolved` would leave them all as they are, checked in bulk."""
+    distinct = set(iris)
+    lines = "\n".join(("", *distinct)).encode()
+    if len(lines) - len(lines.translate(None, _FORBIDDEN_BYTES)) != len(distinct):
+        return False
+    return not (may_be_relative and _RELATIVE_LINE.search(lines))
 
 
 def is_absolute(iri: str) -> bool:
@@ -22,6 +35,8 @@ def resolved(iri: str, base: str) -> str:
     iri = mended(iri)
     if is_absolute(iri):
         return iri
+    if iri.startswith("#"):
+        return base.partition("#")[0] + iri
     _, authority, path, query, fragment = _split(iri)
     scheme, base_authority, base_path, base_query, _ = _split(base)
     if not authority and not path:

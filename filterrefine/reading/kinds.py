@@ -157,16 +157,15 @@ class Kinds:
         demanded: dict[str, Kind] = defaultdict(lambda: Kind.UNKNOWN)
         for iri, kind in self._demands():
             demanded[iri] |= kind
-        self._inherit_annotations(demanded)
-        for iri, range_ in graph.pairs(RDFS + "range"):
-            if not self.is_annotation(iri):
-                demanded[iri] |= self.of_expression(range_)
+        for predicate in (RDFS + "domain", RDFS + "range"):
+            for iri, filler in graph.pairs(predicate):
+                if iri in demanded or not self.is_annotation(iri):
+                    demanded[iri] |= self.of_expression(filler) if predicate == RDFS + "range" else Kind.UNKNOWN
         linked = defaultdict(list)
         for one, other in graph.pairs(*_LINKS) + list(self._disjoint_neighbours()):
             linked[one].append(other)
             linked[other].append(one)
-        mentioned = {*linked, *(iri for iri, _ in graph.pairs(RDFS + "domain"))}
-        undecided = {*demanded, *(iri for iri in mentioned if not self.is_annotation(iri))}
+        undecided = {*demanded, *(iri for iri in linked if not self.is_annotation(iri))}
         for iri in _own((*usage, *graph.typed(RDF + "Property", OWL + "DeprecatedProperty"))):
             if iri not in undecided and iri not in self.properties and iri not in self.annotations:
                 (self.annotations if iri in usage and usage[iri].on_entities else undecided).add(iri)
@@ -184,24 +183,18 @@ class Kinds:
         usage: Mapping[str, Usage],
     ) -> None:
         by_axioms = by_usage = Kind.UNKNOWN
+        near_annotation = False
         for iri in group:
             by_axioms |= demanded.get(iri, Kind.UNKNOWN)
             by_usage |= used_as(usage.get(iri))
             for neighbour in linked.get(iri, ()):
                 by_axioms |= self.of_property(neighbour)
+                near_annotation |= self.is_annotation(neighbour)
+        if near_annotation and not by_axioms and demanded.keys().isdisjoint(group):
+            self.annotations.update(group)
+            return
         # Without a declaration, nothing says that an axiom is not meant for every use of its property.
         self.properties.update(dict.fromkeys(group, by_axioms | by_usage or Kind.OBJECT))
-
-    def _inherit_annotations(self, demanded: Mapping[str, Kind]) -> None:
-        below = defaultdict(list)
-        for sub, sup in self._graph.pairs(RDFS + "subPropertyOf"):
-            below[sup].append(sub)
-        pending = [iri for iri in below if self.is_annotation(iri) and iri not in demanded]
-        while pending:
-            for iri in _own(below[pending.pop()]):
-                if iri not in self.properties and iri not in demanded and iri not in self.annotations:
-                    self.annotations.add(iri)
-                    pending.append(iri)
 
     def _demands(self) -> Iterator[tuple[str, Kind]]:
         """The uses that no annotation property can have."""

@@ -42,8 +42,10 @@ def read_schema(
     }
     unsupported = [*mapper.unsupported, *read.doubts, *rule_sentences(graph)]
     unsupported += [
-        f"{shown(iri)} (the vocabulary has no such name)"
-        for iri in sorted({*kinds.classes, *read.classes, *used_predicates} - {*kinds.annotations & _declared(graph)})
+        f"{shown(iri)} (OWL 2 has no such name)"
+        for iri in sorted(
+            {*kinds.classes, *read.classes, *used_predicates} - {*graph.typed(OWL + "AnnotationProperty")}
+        )
         if is_misspelt(iri)
     ]
     unsupported += [
@@ -81,10 +83,6 @@ def read_concept(node: str, triples: Iterable[Triple], schema: Schema) -> Concep
 
 def _is_iri(term: str) -> bool:
     return not (is_blank(term) or is_literal(term))
-
-
-def _declared(graph: Graph) -> set[str]:
-    return set(graph.typed(OWL + "AnnotationProperty"))
 
 
 class _Mapper:
@@ -206,17 +204,17 @@ class _Mapper:
         return shared
 
     def _subproperty(self, sub: str, sup: str) -> Iterator[Axiom]:
-        kind = Kind.UNKNOWN if self._kinds.is_annotation(sup) else self._shared_kind((sub, sup))
-        if Kind.OBJECT in kind:
+        kind: Kind = Kind.UNKNOWN if self._kinds.is_annotation(sup) else self._shared_kind((sub, sup))
+        if kind & Kind.OBJECT:
             yield a.SubRoleOf((self.read.role(sub),), self.read.role(sup))
-        if Kind.DATA in kind:
+        if kind & Kind.DATA:
             yield a.SubDataPropertyOf(self.read.data_property(sub), self.read.data_property(sup))
 
     def _equivalent_properties(self, one: str, other: str) -> Iterator[Axiom]:
         kind = self._shared_kind((one, other))
-        if Kind.OBJECT in kind:
+        if kind & Kind.OBJECT:
             yield a.EquivalentRoles((self.read.role(one), self.read.role(other)))
-        if Kind.DATA in kind:
+        if kind & Kind.DATA:
             yield a.SubDataPropertyOf(self.read.data_property(one), self.read.data_property(other))
             yield a.SubDataPropertyOf(other, one)
 
@@ -226,9 +224,9 @@ class _Mapper:
         kind = self._shared_kind(nodes)
         if not kind:
             raise NotDlError("annotation properties cannot be disjoint")
-        if Kind.OBJECT in kind:
+        if kind & Kind.OBJECT:
             yield a.DisjointRoles(tuple(map(self.read.role, nodes)))
-        if Kind.DATA in kind:
+        if kind & Kind.DATA:
             yield a.DisjointDataProperties(tuple(map(self.read.data_property, nodes)))
 
     def _strict_role(self, node: str) -> Role:
@@ -255,16 +253,16 @@ class _Mapper:
             yield a.RoleTrait(self._strict_role(node), trait)
             return
         kind = self._shared_kind((node,))
-        if not kind or Kind.OBJECT in kind:
+        if kind != Kind.DATA:
             yield a.RoleTrait(self.read.role(node), trait)
-        if Kind.DATA in kind:
+        if kind & Kind.DATA:
             yield a.FunctionalDataProperty(self.read.data_property(node))
 
     def _domain(self, node: str, domain: str) -> Iterator[Axiom]:
         kind = self._shared_kind((node,))
-        if Kind.OBJECT in kind:
+        if kind & Kind.OBJECT:
             yield a.RoleDomain(self.read.role(node), *self._concepts((domain,)))
-        if Kind.DATA in kind:
+        if kind & Kind.DATA:
             yield a.DataPropertyDomain(self.read.data_property(node), *self._concepts((domain,)))
 
     def _range(self, node: str, range_: str) -> Iterator[Axiom]:

@@ -50,7 +50,8 @@ def read_triples(inputs: Iterable[Input] | Input) -> dict[Triple, str]:
 
 
 def axioms_of(triples: Iterable[Triple]) -> tuple[Schema, list[Axiom]]:
-    structural, plain = [], []
+    structural: list[Triple] = []
+    plain: list[Triple] = []
     entities = set()
     for triple in triples:
         subject, predicate, object_ = triple
@@ -66,7 +67,8 @@ def axioms_of(triples: Iterable[Triple]) -> tuple[Schema, list[Axiom]]:
             classes.add(object_)
         literals, resources, on_entities = usage.get(predicate, (False, False, False))
         is_value = is_literal(object_)
-        usage[predicate] = Usage(literals or is_value, resources or not is_value, on_entities or subject in entities)
+        on_entities |= subject in entities and predicate not in entities
+        usage[predicate] = Usage(literals or is_value, resources or not is_value, on_entities)
     schema = read_schema(structural, classes, usage)
     return schema, list(dict.fromkeys((*schema.axioms, *_assertions(sorted(plain), schema))))
 

@@ -7,6 +7,7 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
+from operator import itemgetter
 from typing import Any
 
 import pyoxigraph
@@ -14,9 +15,9 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat
 
 from filterrefine import limits
 from filterrefine.errors import InputError
-from filterrefine.reading.batch import Batch
-from filterrefine.reading.iris import FORBIDDEN, is_absolute, mended, resolved
-from filterrefine.reading.rdf_xml import plain_xml, rewritten
+from filterrefine.reading.batch import RESTART, Batch, batched
+from filterrefine.reading.iris import are_clean, is_absolute, resolved
+from filterrefine.reading.plain_xml import UnusualError, has_broken_values, plain_xml
 from filterrefine.reading.sources import Source
 from filterrefine.reading.syntax import Syntax
 from filterrefine.reading.text import Position, error_at
@@ -28,7 +29,8 @@ _MOST_TRIPLE_TERMS = 1000
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+(?:"|(\\?)\Z)|[\[\]{}]', re.DOTALL)
 _JSON_LEVELS = {"[": 1, "{": 1, "]": -1, "}": -1}
 # A level of a class expression takes up to four levels of JSON.
-_MOST_JSON_LEVELS = 4 * limits.MAX_NESTING + 10
+MOST_JSON_LEVELS = 4 * limits.MAX_NESTING + 10
+LARGE_JSON_BYTES = 10_000_000
 
 
 class _Stream(io.RawIOBase):
@@ -57,50 +59,68 @@ class _Stream(io.RawIOBase):
 
 
 class RdfReader:
-    def __init__(self, source: Source, syntax: Syntax) -> None:
-        self._source, self._syntax = source, syntax
-        self._count = 0
-        self.prefixes: dict[str, str] = {}
+    """Tries the quickest parser that may fit, and starts again with a more general one if it does not."""
 
-    def batches(self, size: int) -> Iterator[Batch]:
-        source = self._source
+    def __init__(self, source: Source, syntax: Syntax, prefixes: dict[str, str], size: int) -> None:
+        self._source, self._syntax, self._prefixes, self._size = source, syntax, prefixes, size
+
+    def batches(self) -> Iterator[Batch]:
         try:
-            if self._syntax == Syntax.RDF_XML:
-                yield from self._parse(
-                    _few_triple_terms(plain_xml(source.text(), source.name), '="Triple', source.name),
-                    RdfFormat.RDF_XML,
-                    size,
-                )
-            elif self._syntax == Syntax.JSON_LD:
-                yield from self._parse(_shallow_json(source.text(), source.name), RdfFormat.JSON_LD, size)
-            else:
-                yield from self._turtle(size)
+            yield from {Syntax.RDF_XML: self._xml, Syntax.JSON_LD: self._json}.get(self._syntax, self._turtle)()
         except SyntaxError as error:
             raise self._explained(error) from None
 
-    def _turtle(self, size: int) -> Iterator[Batch]:
-        def text() -> Iterator[str]:
-            return _few_triple_terms(self._source.text(), "<<(", self._source.name)
-
+    def _xml(self) -> Iterator[Batch]:
+        is_checked = False
         try:
-            yield from self._parse(text(), RdfFormat.TRIG, size)
-        except SyntaxError as as_turtle:
-            if self._syntax != Syntax.LINES:
-                raise
-            # The first statement with a graph name can come anywhere in N-Quads.
+            for batch in self._parse(plain_xml(self._source, self._prefixes), RdfFormat.RDF_XML):
+                if not is_checked and re.search(r"\\[nt]", "".join(map(itemgetter(2), batch.values + batch.blanks))):
+                    if has_broken_values(self._source):
+                        raise UnusualError
+                    is_checked = True
+                yield batch
+        except (UnusualError, SyntaxError, InputError):
+            from filterrefine.reading.rdf_xml import rdf_xml_triples
+
+            yield RESTART
+            yield from batched(rdf_xml_triples(self._source, self._prefixes), self._size)
+
+    def _json(self) -> Iterator[Batch]:
+        format_, kept, dropped = RdfFormat.JSON_LD, 0, 0
+        # The general parser holds a whole object in memory, since its context may come last.
+        if self._source.size > LARGE_JSON_BYTES:
             try:
-                yield from self._parse(text(), RdfFormat.N_QUADS, size)
-            except SyntaxError as as_quads:
-                raise max(as_turtle, as_quads, key=lambda error: (error.lineno or 0, error.offset or 0)) from None
+                format_ = RdfFormat.STREAMING_JSON_LD
+                deque(self._parse(_shallow_json(self._source), format_), 0)
+            except SyntaxError:
+                format_ = RdfFormat.JSON_LD
+        for batch in self._parse(_shallow_json(self._source), format_):
+            dropped += len(batch)
+            for triples in (batch.links, batch.values, batch.blanks):
+                triples[:] = [triple for triple in triples if triple[1]]
+            kept += len(batch)
+            yield batch
+        if dropped and not kept:
+            raise InputError(f"{self._source.name} is JSON but not JSON-LD: no @context maps its keys to IRIs")
 
-    def _parse(self, chunks: Iterable[str], format_: RdfFormat, size: int) -> Iterator[Batch]:
+    def _turtle(self) -> Iterator[Batch]:
+        errors = []
+        for format_ in (RdfFormat.N_QUADS, RdfFormat.TRIG) if self._syntax == Syntax.LINES else (RdfFormat.TRIG,):
+            try:
+                yield from self._parse(_few_triple_terms(self._source), format_)
+                return
+            except SyntaxError as error:
+                errors.append(error)
+                yield RESTART
+        raise max(reversed(errors), key=lambda error: (error.lineno or 0, error.offset or 0))
+
+    def _parse(self, chunks: Iterable[str], format_: RdfFormat) -> Iterator[Batch]:
         stream = _Stream(chunks)
-        file = io.BufferedReader(stream, 1 << 18)
-        quads = pyoxigraph.parse(file, format_, base_iri=self._source.base, lenient=True)
         try:
-            deque(islice(quads, self._count), 0)
-            while batch := self._batch(islice(quads, size), format_ in (RdfFormat.N_QUADS, RdfFormat.JSON_LD)):
-                self._count += len(batch)
+            quads = pyoxigraph.parse(
+                io.BufferedReader(stream, 1 << 18), format_, base_iri=self._source.base, lenient=True
+            )
+            while batch := self._batch(islice(quads, self._size), format_ not in (RdfFormat.TRIG, RdfFormat.RDF_XML)):
                 yield batch
         except BaseException as error:
             if stream.failure:
@@ -108,7 +128,8 @@ class RdfReader:
             if type(error).__name__ == "PanicException" or isinstance(error, OSError | MemoryError | ValueError):
                 raise InputError(f"{self._source.name}: the {format_.name} parser failed: {error}") from None
             raise
-        self.prefixes = {prefix: mended(iri) for prefix, iri in quads.prefixes.items()}
+        if format_ != RdfFormat.RDF_XML:
+            self._prefixes.update((prefix, resolved(iri, self._source.base)) for prefix, iri in quads.prefixes.items())
 
     def _batch(self, quads: Iterable[Quad], may_be_relative: bool) -> Batch:
         batch = Batch([], [], [])
@@ -122,11 +143,11 @@ class RdfReader:
                 if type(object_) is Literal:
                     value((subject.value, quad.predicate.value, str(object_)))
                     continue
-            blank((self._term(subject), self._iri(quad.predicate.value), self._term(object_)))
-        if _need_care(chain.from_iterable(batch.links), may_be_relative):
-            batch.links[:] = [(self._iri(s), self._iri(p), self._iri(o)) for s, p, o in batch.links]
-        if _need_care([iri for triple in batch.values for iri in triple[:2]], may_be_relative):
-            batch.values[:] = [(self._iri(s), self._iri(p), o) for s, p, o in batch.values]
+            blank((self._term(subject), self._predicate(quad.predicate.value), self._term(object_)))
+        iris = [*chain.from_iterable(batch.links), *map(itemgetter(0), batch.values), *map(itemgetter(1), batch.values)]
+        if not are_clean(iris, may_be_relative):
+            batch.links[:] = [(self._iri(s), self._predicate(p), self._iri(o)) for s, p, o in batch.links]
+            batch.values[:] = [(self._iri(s), self._predicate(p), o) for s, p, o in batch.values]
         return batch
 
     def _term(self, term: object) -> str:
@@ -136,10 +157,18 @@ class RdfReader:
             return str(term)
         raise InputError(f"{self._source.name}: {_TRIPLE_TERMS}")
 
+    def _predicate(self, iri: str) -> str:
+        """Empty for a key that JSON-LD ignores."""
+        return "" if self._syntax == Syntax.JSON_LD and not is_absolute(iri) else self._iri(iri)
+
     def _iri(self, iri: str) -> str:
-        if "<" in iri and self._syntax not in (Syntax.RDF_XML, Syntax.JSON_LD):
-            raise InputError(f"{self._source.name}: the IRI that starts with <{iri[:80].split()[0]} has no closing >")
-        return resolved(iri, self._source.base)
+        if "<" in iri and self._syntax != Syntax.JSON_LD:
+            start = re.split(r"[\s<]", iri[:200])[0]
+            raise InputError(f"{self._source.name}: the IRI that starts with <{start} has no closing >")
+        mended = resolved(iri, self._source.base)
+        if mended != iri and self._syntax == Syntax.RDF_XML:
+            raise UnusualError
+        return mended
 
     def _explained(self, error: SyntaxError) -> InputError:
         name, cause = self._source.name, _POSITION_PREFIX.sub("", error.msg)[:300]
@@ -147,55 +176,30 @@ class RdfReader:
             cause = "remote JSON-LD contexts are never fetched; put the context in the file"
         elif self._syntax == Syntax.UNKNOWN:
             cause += " (read as Turtle, since the file starts like no supported syntax)"
-        if self._syntax == Syntax.RDF_XML:
-            return error_at(name, *self._place_of_xml_error(), cause)
         return (
             error_at(name, error.lineno, error.offset or 1, cause) if error.lineno else InputError(f"{name}: {cause}")
         )
 
-    def _place_of_xml_error(self) -> tuple[int, int]:
-        """Parses again, handing over one tag at a time."""
-        place = 1, 1
 
-        def tags() -> Iterator[str]:
-            nonlocal place
-            for text, place in chain.from_iterable(rewritten(self._source.text(), self._source.name)):  # noqa: B007
-                yield text
-
-        stream: Any = _Stream(tags())
-        try:
-            deque(pyoxigraph.parse(stream, RdfFormat.RDF_XML, base_iri=self._source.base, lenient=True), 0)
-        except (SyntaxError, OSError, InputError):
-            return place
-        return place
-
-
-def _need_care(iris: Iterable[str], may_be_relative: bool) -> bool:
-    if may_be_relative and not all(map(is_absolute, iris := set(iris))):
-        return True
-    joined = "".join(iris).encode()
-    return len(joined.translate(None, FORBIDDEN)) != len(joined)
-
-
-def _few_triple_terms(chunks: Iterable[str], opening: str, name: str) -> Iterator[str]:
+def _few_triple_terms(source: Source) -> Iterator[str]:
     count = 0
-    for chunk in chunks:
-        count += chunk.count(opening)
+    for chunk in source.text():
+        count += chunk.count("<<(") if "(" in chunk else 0
         if count > _MOST_TRIPLE_TERMS:
-            raise InputError(f"{name}: {_TRIPLE_TERMS}")
+            raise InputError(f"{source.name}: {_TRIPLE_TERMS}")
         yield chunk
 
 
-def _shallow_json(chunks: Iterable[str], name: str) -> Iterator[str]:
+def _shallow_json(source: Source) -> Iterator[str]:
     depth, open_string, position = 0, "", Position()
-    for chunk in chunks:
+    for chunk in source.text():
         carried = len(open_string)
         text, open_string = open_string + chunk, ""
         for token in _JSON_TOKEN.finditer(text):
             if token[1] is not None:
                 open_string = '"' + token[1]
-            elif (depth := depth + _JSON_LEVELS.get(token[0], 0)) > _MOST_JSON_LEVELS:
+            elif (depth := depth + _JSON_LEVELS.get(token[0], 0)) > MOST_JSON_LEVELS:
                 position.advance(text[carried : token.start()])
-                raise position.error(name, f"JSON is nested deeper than the limit of {_MOST_JSON_LEVELS} levels")
+                raise position.error(source.name, f"JSON is nested deeper than the limit of {MOST_JSON_LEVELS} levels")
         position.advance(chunk)
         yield chunk

@@ -186,6 +186,8 @@ def _may_be_data(path: Path) -> bool:
         return True
     if name.endswith(_OTHER_ENDINGS) or not path.is_file() or is_store(path):
         return False
+    if not os.access(path, os.R_OK):
+        return True
     with path.open("rb") as file:
         start = file.read(4096)
     try:

@@ -19,6 +19,7 @@ from filterrefine.errors import InputError
 CHUNK_BYTES = 1 << 18
 SQLITE_MAGIC = b"SQLite format 3\x00"
 COMPRESSED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9](?:1AY&SY|\x17rE8P))|(?P<lzma>\xfd7zXZ\x00)")
+LANGUAGE = re.compile(r"[a-zA-Z]+(?:[-_][a-zA-Z0-9]+)*")
 _MOST_LAYERS = 4
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -94,6 +94,8 @@ _BUILTINS = (
 _ORDINARY = names(RDF, "value subject predicate object Statement Bag Seq Alt") | names(
     RDFS, "member Container ContainerMembershipProperty"
 )
+# The drafts of OWL 2, and its forerunner DAML+OIL.
+_OBSOLETE = ("http://www.w3.org/2006/12/owl", "http://www.daml.org/2001/03/daml+oil#")
 
 
 def is_builtin(iri: str) -> bool:
@@ -105,8 +107,8 @@ def is_builtin_datatype(iri: str) -> bool:
 
 
 def is_misspelt(iri: str) -> bool:
-    """Whether a name is in a reserved namespace that does not define it, like owl:subClassOf."""
-    return iri.startswith((OWL, RDF, RDFS, SWRL)) and not (
+    """Whether a name is in a reserved namespace that does not define it, like owl:subClassOf, or in an obsolete one."""
+    return iri.startswith((OWL, RDF, RDFS, SWRL, *_OBSOLETE)) and not (
         iri in _BUILTINS or iri in _ORDINARY or iri.startswith(RDF + "_")
     )
 

@@ -10,6 +10,8 @@ from filterrefine import limits
 from filterrefine.errors import InputError
 from filterrefine.reading.text import error_at
 
+XML = "http://www.w3.org/XML/1998/namespace"
+SEPARATOR = "\x01"  # between a namespace and a local name; XML allows it in neither
 # Unless a document is standalone, expat silently drops undefined entities from attribute values.
 _STANDALONE = '<?xml version="1.0" standalone="yes"?>'
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
@@ -20,27 +22,27 @@ _FREE_GROWTH = 8_000_000
 class XmlParser:
     """Callers set their handlers on `expat`, and report what they receive to `grow`."""
 
-    def __init__(self, name: str, namespaces: bool = False) -> None:
+    def __init__(self, name: str) -> None:
         self._name = name
         self._entities: dict[str, str] = {}
         self._allowance = _FREE_GROWTH
-        self.expat = ParserCreate("utf-8", " " if namespaces else None)
+        self.expat = ParserCreate("utf-8", SEPARATOR)
         self.expat.buffer_text = True
         self.expat.EntityDeclHandler = self._declare
         self.expat.EndDoctypeDeclHandler = self._check_entities
         self.expat.ExternalEntityRefHandler = self._refuse_external
 
-    def feed(self, chunks: Iterable[str]) -> Iterator[str]:
-        """Yields each chunk once it is parsed, with the XML declaration blanked out."""
+    def feed(self, chunks: Iterable[str]) -> Iterator[None]:
+        """Pauses after each chunk. The text is decoded already, so its own XML declaration is blanked out."""
         self._parse(_STANDALONE)
         for index, chunk in enumerate(chunks):
             if index == 0 and (declaration := _DECLARATION.match(chunk)):
                 chunk = re.sub(".", " ", declaration[0]) + chunk[declaration.end() :]
             self._allowance += limits.MAX_ENTITY_GROWTH * len(chunk)
             self._parse(chunk)
-            yield chunk
+            yield
         self._parse("", is_final=True)
-        yield ""
+        yield
 
     def position(self) -> tuple[int, int]:
         line = self.expat.CurrentLineNumber
@@ -95,7 +97,7 @@ class XmlParser:
                 )
             if measured[entity][0] > limits.MAX_ENTITY_CHARACTERS:
                 raise self.error(
-                    f"the XML entity &{entity}; expands to more than the limit of {limits.MAX_ENTITY_CHARACTERS:,} characters"
+                    f"the XML entity &{entity}; expands beyond the limit of {limits.MAX_ENTITY_CHARACTERS:,} characters"
                 )
             return measured[entity]
 

@@ -96,7 +96,8 @@ def _declarations(tokens: Tokens) -> dict[str, set[str]]:
         if keyword == "Prefix:":
             tokens.prefix()
         elif keyword in _SECTIONS and tokens.kind in ("iri", "name") and not is_blank(tokens.text):
-            if keyword != "Individual:" or tokens.text[0].isdigit() or tokens.text in ("true", "false"):
+            is_ambiguous = tokens.text[0].isdigit() or tokens.text in ("true", "false")
+            if keyword != "Individual:" or is_ambiguous:
                 declared[keyword].add(tokens.iri())
     return declared
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from filterrefine.reading.iris import resolved
+from filterrefine.reading.iris import is_absolute, resolved
 from filterrefine.reading.owl.trees import (
-    LANGUAGE,
     MOST_LEVELS,
     TOO_DEEP,
     Namespaces,
@@ -17,10 +16,12 @@ from filterrefine.reading.owl.trees import (
     literal,
 )
 from filterrefine.reading.sources import Source
-from filterrefine.reading.xml_parser import XmlParser
+from filterrefine.reading.text import LANGUAGE
+from filterrefine.reading.vocabulary import STANDARD_PREFIXES
+from filterrefine.reading.xml_parser import SEPARATOR, XML, XmlParser
 from sroiq.concepts import XSD
 
-_XML = "http://www.w3.org/XML/1998/namespace "
+_XML = XML + SEPARATOR
 _WITH_TEXT = ("Literal", "IRI", "AbbreviatedIRI", "Import")
 
 
@@ -41,9 +42,10 @@ def owl_xml_trees(source: Source, prefixes: dict[str, str]) -> Iterator[Tree]:
 class _Builder:
     def __init__(self, source: Source, prefixes: dict[str, str]) -> None:
         self._namespaces = Namespaces(source.base, prefixes)
+        self._location = source.base
         self._open: list[_Open] = []
         self.finished: list[Tree] = []
-        self.parser = XmlParser(source.name, namespaces=True)
+        self.parser = XmlParser(source.name)
         self.parser.expat.StartElementHandler = self._start
         self.parser.expat.EndElementHandler = self._end
         self.parser.expat.CharacterDataHandler = self._text
@@ -55,7 +57,7 @@ class _Builder:
         base = self._open[-1].base if self._open else self._namespaces.base
         if _XML + "base" in attributes:
             base = resolved(attributes[_XML + "base"], base)
-        tree = Tree(element.rpartition(" ")[2], [], self.parser.position())
+        tree = Tree(element.rpartition(SEPARATOR)[2], [], self.parser.position())
         if not self._open:
             self._namespaces.base = base
             iris = [resolved(attributes[key], base) for key in ("ontologyIRI", "versionIRI") if key in attributes]
@@ -64,7 +66,7 @@ class _Builder:
         elif self._open[-1].tree.name in _WITH_TEXT:
             raise self.parser.error(f"<{self._open[-1].tree.name}> may hold only text")
         elif "IRI" in attributes:
-            tree.parts.append(resolved(attributes["IRI"], base))
+            tree.parts.append(self._iri(attributes["IRI"], base))
         elif "abbreviatedIRI" in attributes:
             tree.parts.append(self._expanded(attributes["abbreviatedIRI"]))
         elif "cardinality" in attributes:
@@ -100,7 +102,7 @@ class _Builder:
         tree, attributes, text = element.tree, element.attributes, "".join(element.text)
         match tree.name:
             case "IRI" | "Import":
-                return [resolved(text, element.base)]
+                return [self._iri(text.strip(), element.base)]
             case "AbbreviatedIRI":
                 return [self._expanded(text.strip())]
             case "AnonymousIndividual" if "nodeID" in attributes:
@@ -111,13 +113,22 @@ class _Builder:
                 language = attributes.get(_XML + "lang", "").strip()
                 if language and not LANGUAGE.fullmatch(language):
                     raise self.parser.error(f"{language[:40]!r} is not a language tag")
-                return [literal(text, resolved(attributes.get("datatypeIRI", XSD + "string"), element.base), language)]
+                return [literal(text, self._iri(attributes.get("datatypeIRI", XSD + "string"), element.base), language)]
             case "HasKey":
                 roles = [part for part in tree.parts if _is_named(part, "ObjectProperty", "ObjectInverseOf")]
                 properties = [part for part in tree.parts if _is_named(part, "DataProperty")]
                 others = [part for part in tree.parts if part not in roles and part not in properties]
                 return [*others, Tree("", roles, tree.place), Tree("", properties, tree.place)]
         return [tree]
+
+    def _iri(self, text: str, base: str) -> str:
+        """The OWL API shortens an IRI by cutting off the base, and some versions write owl:Thing as an IRI."""
+        prefix, colon, local_name = text.partition(":")
+        if colon and prefix in STANDARD_PREFIXES:
+            text = STANDARD_PREFIXES[prefix] + local_name
+        elif base != self._location and not is_absolute(text) and not text.startswith(("#", "//")):
+            text = base + text if text.startswith("/") or base.endswith("#") else text
+        return resolved(text, base)
 
     def _expanded(self, name: str) -> str:
         iri = self._namespaces.expanded(name)

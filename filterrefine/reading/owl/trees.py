@@ -17,12 +17,11 @@ Place = tuple[int, int]  # line and column
 MOST_LEVELS = limits.MAX_NESTING + 6
 TOO_DEEP = f"an expression is nested deeper than the limit of {limits.MAX_NESTING} levels"
 _PLAIN = re.compile(r"(.*)@([a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*)?", re.DOTALL)
-LANGUAGE = re.compile(r"[a-zA-Z]+(?:[-_][a-zA-Z0-9]+)*")
 
 
 @dataclass(slots=True)
 class Tree:
-    """A leaf is an RDF term. An unnamed tree is a list in brackets; the tree "Ontology" holds only the header's IRIs."""
+    """A leaf is an RDF term. An unnamed tree is a list in brackets, and "Ontology" holds only the header's IRIs."""
 
     name: str
     parts: list[Tree | str]
