@@ -40,6 +40,7 @@ Function = Callable[[Any, FrozenBindings], Any]
 _FAILURES = (SPARQLError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError, regex.error)
 _FLAGS = {"i": regex.IGNORECASE, "s": regex.DOTALL, "m": regex.MULTILINE, "x": regex.VERBOSE, "q": 0}
 _STRING = XSD.string
+_TEMPORAL = {XSD.dateTime, XSD.date, XSD.time, XSD.duration, XSD.dayTimeDuration, XSD.yearMonthDuration}
 
 
 class UndecidedError(Exception):
@@ -165,8 +166,8 @@ def _relation(call: Any, row: FrozenBindings) -> Literal:
 
 def _arithmetic(call: Any, row: FrozenBindings) -> Any:
     result = call.expr
-    if call.name == "AdditiveExpression" and not is_number(result):
-        return operators.AdditiveExpression(call, row)  # dates and durations
+    if call.name == "AdditiveExpression" and result.datatype in _TEMPORAL:
+        return operators.AdditiveExpression(call, row)
     for sign, operand in zip(call.op, call.other, strict=True):
         result = calculate(sign, result, operand)
     return result

@@ -12,6 +12,7 @@ import pyparsing
 from rdflib.plugins.sparql import parser
 
 from filterrefine.errors import InputError
+from sroiq.concepts import XSD, Literal
 
 # Parse actions and pyparsing's caches are shared by all threads.
 _LOCK = threading.Lock()
@@ -21,10 +22,16 @@ _QUERY = pyparsing.Group(parser.Query).parse_with_tabs()
 _CODE_POINT = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U([0-9A-Fa-f]{8})")
 _TOKEN = re.compile(
     r'''\#[^\n]* | <[^<>"{}|^`\\\x00-\x20]*> | """(?:[^"\\]|\\.|"(?!""))*+""" | \'\'\'(?:[^'\\]|\\.|'(?!''))*+\'\'\'
-    | "(?:[^"\\\n]|\\.)*+" | '(?:[^'\\\n]|\\.)*+' | [?$]\w+ | (?:\w[\w.-]*+)?:(?:[\w.:%-]|\\.)*+ | \w+ | \^\^ | \S''',
+    | "(?:[^"\\\n]|\\.)*+" | '(?:[^'\\\n]|\\.)*+' | [?$]\w+ | (?:\w[\w.-]*+)?:(?:[\w.:%-]|\\.)*+
+    | (?P<double>(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+) | (?P<decimal>[0-9]*\.[0-9]+) | (?P<integer>[0-9]+)
+    | @[\w-]+ | \w+ | \^\^ | \S''',
     re.VERBOSE | re.DOTALL,
 )
 _UPDATES = {"INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"}
+
+# rdflib's grammar rewrites numbers and fails on a negative decimal, so it is shown this plus an index instead.
+_STAND_IN = 10**20
+_PLAIN_INTEGER = re.compile("0|[1-9][0-9]{0,17}")
 
 DEEPEST_NESTING = 50
 
@@ -36,18 +43,33 @@ class Source:
         self._text = text
         self._text = _CODE_POINT.sub(self._code_point, text)
         self._tokens = [token for token in _TOKEN.finditer(self._text) if token[0][0] != "#"]
+        self._numbers = [token for token in self._tokens if token.lastgroup and not _PLAIN_INTEGER.fullmatch(token[0])]
 
     def parse(self) -> tuple[Any, Any]:
         """The prologue and the query."""
         self._check_tokens()
         try:
             with _LOCK:
-                prologue, query = _QUERY.parse_string(self._text, parse_all=True)[0]
+                prologue, query = _QUERY.parse_string(self._with_stand_ins(), parse_all=True)[0]
         except pyparsing.ParseBaseException as error:
-            raise self._syntax_error(error.loc) from None
+            raise self._syntax_error(0 if self._numbers else error.loc) from None
         except RecursionError:
             raise InputError("the query has too many triple patterns in one group") from None
         return prologue, query
+
+    def number(self, parsed: int) -> Literal:
+        """The number that was written where the parse tree has this integer."""
+        if abs(parsed) < _STAND_IN:
+            return Literal(str(parsed), XSD + "integer")
+        token = self._numbers[abs(parsed) - _STAND_IN]
+        return Literal("-" * (parsed < 0) + token[0], f"{XSD}{token.lastgroup}")
+
+    def _with_stand_ins(self) -> str:
+        pieces, position = [], 0
+        for index, token in enumerate(self._numbers):
+            pieces += [self._text[position : token.start()], f"{_STAND_IN + index} "]
+            position = token.end()
+        return "".join([*pieces, self._text[position:]])
 
     def error_at(self, start: str, cause: str) -> InputError:
         """An error at the first token that starts like this."""
@@ -112,8 +134,9 @@ class Source:
             token[0].partition(":")[0]: "urn:x:" for token in self._tokens if re.match(r"(?!_)[\w.-]*:", token[0])
         }
         try:
-            # The last character makes sure that this is only ever parsed, never run.
-            pyoxigraph.Store().query(start + "\n\0", base_iri="http://base.invalid/", prefixes=prefixes)
+            # The last character makes sure that this is only ever parsed, never run. The spaces keep the attempts
+            # to read a keyword from reaching the last line.
+            pyoxigraph.Store().query(start + " " * 40 + "\n\0", base_iri="http://base.invalid/", prefixes=prefixes)
         except (SyntaxError, ValueError) as error:
             line = re.search(r"at (?:line )?(\d+)", str(error))
             return line is not None and int(line[1]) > start.count("\n") + 1

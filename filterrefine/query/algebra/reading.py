@@ -15,7 +15,7 @@ from filterrefine.engine.atoms import Argument, Variable
 from filterrefine.query.algebra.parsing import Source
 from filterrefine.query.patterns.syntax import AnyBut, Chain, Choice, Inverse, Path, Pattern, Repeat, blank
 from filterrefine.results.nodes import to_node, to_term
-from filterrefine.terms import RDF_TYPE
+from filterrefine.terms import RDF_TYPE, literal_term
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 
@@ -46,6 +46,8 @@ class Reader:
             return [self.resolved(part) for part in tree]
         if isinstance(tree, rdf.URIRef):
             return to_node(self.absolute(tree))
+        if isinstance(tree, rdf.Literal) and type(tree.value) is int:
+            return to_node(literal_term(self._source.number(tree.value)))
         if not isinstance(tree, CompValue):
             return tree
         if tree.name == "pname":

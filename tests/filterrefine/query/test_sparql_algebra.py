@@ -97,9 +97,9 @@ def test_random_queries_agree(kb, peer, monkeypatch, free_probes):
         "SELECT * { ?x (:p|^:q)+ ?x }",
         "SELECT * { :d (:q/:p)* ?y . ?y :p? ?z }",
         "SELECT * { ?x :q+/:n 2 }",
-        "SELECT * { :a !(:n|a|rdfs:label|^:q) ?y }",
+        "SELECT * { :b !(:n|a|rdfs:label|^:q) ?y }",
         "SELECT ?x (SUM(?n) AS ?s) (AVG(?n) AS ?a) (MIN(?y) AS ?m) { ?x :n ?n OPTIONAL { ?x :p ?y } } GROUP BY ?x",
-        "SELECT (COUNT(DISTINCT ?n) AS ?c) (?c + 1 AS ?d) (MAX(?n) AS ?m) (COUNT(DISTINCT *) AS ?e) { ?x :n ?n }",
+        "SELECT (COUNT(DISTINCT ?n) AS ?c) (COUNT(*) + 1 AS ?d) (MAX(?n) AS ?m) (COUNT(DISTINCT *) AS ?e) { ?x :n ?n }",
         "SELECT (COUNT(*) AS ?c) (SUM(?n) AS ?s) (MAX(?n) AS ?m) { ?x :n ?n FILTER(?n > 99) }",
         "SELECT ?x (COUNT(*) AS ?c) { ?x :n ?n FILTER(?n > 99) } GROUP BY ?x",
         "SELECT (SUM(?y) AS ?s) { ?x :p ?y }",
@@ -143,6 +143,7 @@ def test_columns_and_rows_keep_their_order(kb):
 def test_literals_keep_their_lexical_form():
     with open_turtle(':a :n "01"^^xsd:integer, "1.50"^^xsd:double .') as kb:
         assert exact(kb, "SELECT ?n (STR(?n) AS ?s) { ?x :n ?n FILTER(?n >= 1) }") == ["01 01", "1.50 1.50"]
+        assert exact(kb, "SELECT ?n { VALUES ?n { 007 -0.50 1E3 } FILTER(?n -1.5 < 1e3) }") == ["-0.50", "007", "1E3"]
 
 
 def test_ask(kb):

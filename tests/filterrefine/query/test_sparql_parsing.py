@@ -124,7 +124,7 @@ def test_a_malformed_query_is_located(kb, query, message):
         "SELECT ?x { :a\\-b :takes ?x }",
         "\ufeffBASE <http://example.org/x> SELECT ?x { ?x a <Student> } # the end",
         "SELECT ?x { ?x a :Stu\\u0064ent }\r\n",
-        "SELECT ?x { :logic !(:p|^:q) ?x }",
+        "SELECT ?x { :logic !(a|^:q) ?x }",
         'SELECT ?x { ?x a :Student FILTER("SERVICE" != "# {{{") } LIMIT 99999999999999999999999',
     ],
 )
