@@ -42,10 +42,6 @@ class PotentialEquivalents:
             return True
         return self._is_crowded(edge.subject, role) or self._is_crowded(edge.object, role.inverse())
 
-    def may_be_equal(self, one: str, other: str) -> bool:
-        self._explore(one)
-        return other in self._leader and self._find(one) == self._find(other)
-
     def _always_contested(self, role: Role) -> bool:
         return any(sup.iri in self._generated for sup in self._counted(role) | self._counted(role.inverse()))
 
@@ -111,7 +107,7 @@ class PotentialEquivalents:
                     equalities.append(assertion.individuals)
                     reached.extend(assertion.individuals)
                 elif isinstance(assertion, RoleAssertion):
-                    for role, other in directions(assertion, individual):
+                    for role, other in _directions(assertion, individual):
                         if self._counted(role) or self._counted(role.inverse()):
                             reached.append(other)
                             for counted in self._counted(role):
@@ -125,7 +121,7 @@ class PotentialEquivalents:
         return neighbours, equalities
 
 
-def directions(edge: RoleAssertion, individual: str) -> list[tuple[Role, str]]:
+def _directions(edge: RoleAssertion, individual: str) -> list[tuple[Role, str]]:
     """The role and the far end of an edge as one of its ends sees it; a loop has two."""
     seen = []
     if edge.subject == individual:

@@ -46,13 +46,13 @@ def command(
     from filterrefine.pieces.cutting import island_of
     from filterrefine.pieces.files import write_island
     from filterrefine.query.manchester import parse_class_expression
-    from filterrefine.store.files import is_database
+    from filterrefine.store.files import is_sqlite
     from filterrefine.writing.documents import replaced
 
     if (
         output
         and Path(output).is_file()
-        and (is_database(Path(output)) or Path(output).resolve() == Path(source).resolve())
+        and (is_sqlite(Path(output)) or Path(output).resolve() == Path(source).resolve())
     ):
         raise click.BadParameter(f"{output} is the source or a database, and is not overwritten", param_hint="--output")
     output_format = output_format or _FORMAT_OF.get(Path(output or "").suffix.lower(), "turtle")

@@ -32,11 +32,11 @@ _in_use: WeakValueDictionary[tuple[int, int], SqliteTracking] = WeakValueDiction
 
 
 class SqliteTracking:
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, database: str = "scratch") -> None:
         self._connection = connection
         slot = next(slot for slot in itertools.count() if (id(connection), slot) not in _in_use)
         _in_use[id(connection), slot] = self
-        self._prefix = f"temp.tracking{slot}_"
+        self._prefix = f"{database}.tracking{slot}_"
 
     def _run(self, sql: str, *parameters: object) -> sqlite3.Cursor:
         """Execute a statement in which @ starts the name of a table."""

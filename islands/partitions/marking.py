@@ -9,8 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from sroiq.normal import normalize
-
 from islands.assertions import Assertions
 from islands.equivalents import PotentialEquivalents
 from islands.order import individuals_of
@@ -21,6 +19,7 @@ from sroiq.clauses import BOTTOM_BIT, INTERNAL, TOP, TOP_BIT, bits
 from sroiq.concepts import ANY_LITERAL, Class, Concept, DataAll, DataNot, DataOneOf, Role
 from sroiq.datatypes import IllTypedError, contains
 from sroiq.deadline import Deadline
+from sroiq.normal import normalize
 
 _NO_ATOMS = TOP_BIT | BOTTOM_BIT
 _SAME = -1  # in place of a role, on the edges that stand for equalities
@@ -203,7 +202,7 @@ class Marking:
         else:
             name = self._name_of(assertion)
             atoms = [] if name is None else [self._atom(ends[0], name)]
-            partners = list(filter(tracking.is_marked, atoms))
+            partners = clusters or list(filter(tracking.is_marked, atoms))
         for partner in partners:
             tracking.mark(item)
             tracking.join(item, partner)

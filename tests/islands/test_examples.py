@@ -1,12 +1,12 @@
 """The worked examples of the papers on SHI islands and SHIQ modules, and cases that their criteria miss."""
 
 import pytest
-from sroiq.reasoner import Reasoner
 
 from islands.methods import UncoveredError
 from islands.restrictions import Construct, Restrictions
 from sroiq import axioms as ax
 from sroiq.concepts import NOTHING, THING, All, And, AtLeast, AtMost, Class, Not, OneOf, Or, Role, Some
+from sroiq.reasoner import Reasoner
 from tests.support.assertions import method_over
 
 MODULES = ["modules", "modules-opt1", "modules-opt2", "modules-opt3"]
@@ -219,3 +219,8 @@ def test_partitions_follow_the_rules_that_fire():
 def test_a_disjunct_that_is_entailed_anyway_joins_nothing():
     axioms = [ax.SubClassOf(A, Or((B, C))), ax.SubClassOf(B, D), *typed(A, "a"), *typed(B, "a")]
     assert [len(piece.assertions) for piece in method_over("partitions", axioms).pieces()] == [1, 1]
+
+
+def test_a_class_without_axioms_still_passes_to_an_equal_individual():
+    axioms = [ax.SameIndividuals(("a", "b")), *typed(A, "a")]
+    assert set(method_over("partitions", axioms).island("b").assertions) == set(axioms)

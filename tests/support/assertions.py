@@ -34,4 +34,4 @@ def method_over(name, axioms, query=None):
     methods = Methods(axioms, MemoryAssertions(axioms), query)
     if name == "tightest":
         return methods.tightest()
-    return methods.named(name, lambda: SqliteTracking(sqlite3.connect(":memory:")))
+    return methods.named(name, lambda: SqliteTracking(sqlite3.connect(":memory:"), "main"))
