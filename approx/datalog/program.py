@@ -54,7 +54,7 @@ class Program:
         # Only for these clauses does the lower bound write edges and equalities.
         self.materialised = base.form if base else form
         self._marks: dict[Mark, int] = dict(base._marks) if base else {}
-        self.size = max(form.size, base.size if base else 0)
+        self.size: int = max(form.size, base.size if base else 0)
         self.merged, self.open = 1 << self._mark("merged"), 1 << self._mark("open")
         self.minimums, self.maximums = ByTrigger(form.minimums), ByTrigger(form.maximums)
         self.nominals, self.values = ByTrigger(form.nominals), ByTrigger(form.values)

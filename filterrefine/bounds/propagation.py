@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from filterrefine.bounds.kinds import Kinds
 from filterrefine.bounds.layer import Layer
-from filterrefine.store.sql import id_list, union
+from filterrefine.store.sql import DIRECTIONS, id_list, union
 from sroiq.clauses import TOP_BIT
 
 CHANGED = "changed"
@@ -125,7 +125,7 @@ class Propagation:
             f"SELECT t.{far}, r.gift FROM frontier f CROSS JOIN route r CROSS JOIN {table} t"
             f" WHERE r.news = f.news AND r.back = {back} AND t.p = r.p AND t.{near} = f.id"
             for table in layer.edge_tables
-            for back, (near, far) in enumerate(("so", "os"))
+            for back, (near, far) in enumerate(DIRECTIONS)
         ]
         layer.include("inbox", union(sent))
         layer.execute("DELETE FROM frontier")

@@ -63,7 +63,7 @@ class Piecing:
         while not self._conflict and (nodes := [node for (node,) in layer.execute(select, (last,))]):
             islands: list[BoundedIsland] = []
             verdicts = self._court.verdicts(self._tasks(nodes, covered, islands, done, total), self._inquiry)
-            finished = []
+            finished: list[int] = []
             for island, verdict in zip(islands, verdicts, strict=True):
                 if verdict.inconsistent:
                     self._conflict = self._conflict or list(island.members)

@@ -143,8 +143,8 @@ class Engine:
                 possible |= layer.kinds.masks[upper]
             if not program.minimums.triggers & possible:
                 return False
-            made = [*form.minimums, *form.values, *form.loops]
-            return any(clause.role in roles for clause in made)
+            made = {c.role for c in form.minimums} | {c.role for c in form.values} | {c.role for c in form.loops}
+            return not made.isdisjoint(roles)
 
     def island(self, individual: str, concept: Concept | None, inquiry: Inquiry) -> Island:
         from filterrefine.engine.showing import ShownIslands

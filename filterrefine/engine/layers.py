@@ -40,7 +40,7 @@ class Layers:
         """A layer in which the concept has a name, and that name."""
         if isinstance(concept, Class) and concept.iri in self.base.form.classes:
             return self.base, self.base.form.classes[concept.iri]
-        layer, name = self._recent.pop(concept, None) or self._derive(concept, inquiry)
+        layer, name = self._recent.pop(concept) if concept in self._recent else self._derive(concept, inquiry)
         if self._store.has_rows(layer.pending):
             from filterrefine.engine.consistency import find_pieces
 

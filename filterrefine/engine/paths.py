@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from filterrefine.bounds.layer import Layer
-from filterrefine.store.sql import union
+from filterrefine.store.sql import DIRECTIONS, union
 from filterrefine.store.vocabulary import Branch
 from sroiq.clauses import INTERNAL, NormalForm
 from sroiq.concepts import Class, Concept, Role, Some
@@ -44,7 +44,7 @@ class Paths(NamedTuple):
         return [
             Branch(table, near, far, predicates, self.literals)
             for table, present in tables.items()
-            for backwards, (near, far) in enumerate(("so", "os"))
+            for backwards, (near, far) in enumerate(DIRECTIONS)
             if (predicates := tuple({step.predicate for step in self.steps if step.backwards == backwards} & present))
         ]
 
@@ -129,7 +129,7 @@ class Walks:
             f"SELECT t.{far}, m.next FROM walk w CROSS JOIN step m CROSS JOIN {table} t WHERE m.paths = {number}"
             f" AND m.state = w.state AND m.back = {back} AND t.p = m.p AND t.{near} = w.y AND +t.o {sign} 0"
             for table in tables
-            for back, (near, far) in enumerate(("so", "os"))
+            for back, (near, far) in enumerate(DIRECTIONS)
             if any(step.backwards == back for step in paths.steps)
         ]
         if through_equalities:

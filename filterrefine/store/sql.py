@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 
+# The columns at which an edge starts and ends, read forwards and backwards.
+DIRECTIONS = (("s", "o"), ("o", "s"))
+
 # SQLite allows 500 terms in one compound SELECT.
 _COMPOUND_TERMS = 200
 

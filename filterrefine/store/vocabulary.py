@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from filterrefine.store.sql import id_list
+from filterrefine.store.sql import DIRECTIONS, id_list
 from filterrefine.store.store import Store
 from filterrefine.terms import RDF_TYPE
 from sroiq.clauses import INTERNAL, TOP
@@ -51,7 +51,7 @@ class Vocabulary:
         return [
             Branch(table, near, far, predicates, False)
             for table in tables
-            for inverted, (near, far) in enumerate(("so", "os"))
+            for inverted, (near, far) in enumerate(DIRECTIONS)
             if (predicates := tuple(self.roles[role >> 1] for role in roles if role & 1 == inverted))
         ]
 

@@ -24,6 +24,7 @@ class Interest(NamedTuple):
 
     roles: frozenset[int]
     sent: dict[int, int]  # for each role, the undecided names that could cross an edge
+    shown: dict[int, int]  # and all that could cross it, which a stub must show if it has them
     counted: frozenset[int]
     copies: int  # how many alike neighbours counting can tell apart
     properties: frozenset[int]
@@ -75,7 +76,7 @@ class Stars:
             if role in interest.counted:
                 label = names
             elif sent & ~names or role in self._disjoint or role in self._key_roles or neighbour in self._nominals:
-                label = TOP_BIT | names & sent
+                label = names & interest.shown[role]
             else:
                 continue
             if neighbour in roles:
@@ -109,4 +110,6 @@ class Stars:
                 roles |= roles_below(form, key.roles)
                 compared.update(key.properties)
         properties = frozenset(one for one, above in enumerate(form.super_properties) if above & compared)
-        return Interest(roles, sent, counted, 1 + max((clause.number for clause in maximums), default=0), properties)
+        shown = {role: TOP_BIT | self._spread.gift(role, possible) for role in roles}
+        copies = 1 + max((clause.number for clause in maximums), default=0)
+        return Interest(roles, sent, shown, counted, copies, properties)
