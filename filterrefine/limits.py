@@ -3,7 +3,6 @@
 MAX_NESTING = 200  # levels of a class expression, a data range, JSON or XML entities
 MAX_CARDINALITY = 100_000
 MAX_QUERY_CHARACTERS = 1_000_000
-MAX_QUERY_LENGTH = MAX_QUERY_CHARACTERS
 # Parts of one expression when written out. Shared blank nodes can describe exponentially many.
 MAX_EXPRESSION_PARTS = 1_000_000
 MAX_ENTITY_CHARACTERS = 1_000_000  # one XML entity, fully expanded

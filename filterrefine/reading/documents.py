@@ -18,8 +18,8 @@ from filterrefine.reading.vocabulary import TYPE, names
 from filterrefine.terms import Triple, is_blank, is_literal
 from sroiq.concepts import OWL
 
-# Below this, our own parser is done before pyoxigraph is imported.
-SMALL_XML_BYTES = 50_000
+# Files that people edit are small, and our own parser is the better at finding their mistakes.
+SMALL_XML_BYTES = 200_000
 _ONTOLOGY, _IMPORTS, _VERSION = OWL + "Ontology", OWL + "imports", OWL + "versionIRI"
 _REFERENCES = names(OWL, "imports priorVersion backwardCompatibleWith incompatibleWith")
 _HEADER_PREDICATES = _REFERENCES | {_VERSION}

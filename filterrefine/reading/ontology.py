@@ -24,7 +24,7 @@ def read_axioms(inputs: Iterable[Input] | Input) -> tuple[Schema, list[Axiom]]:
         return axioms_of(origins)
     except StructureError as error:
         for triple, name in origins.items():
-            if error.node == triple[0]:
+            if error.node in triple:
                 raise StructureError(f"{name}: {error}", error.node) from None
         raise
 

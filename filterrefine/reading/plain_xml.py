@@ -54,13 +54,14 @@ def plain_xml(source: Source, prefixes: dict[str, str]) -> Iterator[str]:
     for prefix, namespace in re.findall(r"""xmlns(?::([\w.-]+))?\s*=\s*["']([^"'&]+)["']""", root):
         prefixes[prefix] = resolved(namespace, source.base)
     last = ""
-    for piece in chain([head], pieces):
+    for written in chain([head], pieces):
+        piece = _expanded(written, entities)
         if _has(piece, "<?") or _has(piece, "<!"):
             raise UnusualError
         if any(word in piece and pattern.search(piece) for word, pattern in _UNUSUAL.items()):
             raise UnusualError
         last = piece if piece.strip() else last
-        yield _expanded(piece, entities)
+        yield piece
     if not last.rstrip().endswith(f"</{prolog['root']}>"):
         raise UnusualError
 

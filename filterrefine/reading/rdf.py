@@ -27,6 +27,7 @@ _TRIPLE_TERMS = "it has the triple terms of RDF 1.2 or RDF-star, which OWL 2 giv
 # Triple terms are refused anyway, but thousands inside each other would overflow the parser's stack first.
 _MOST_TRIPLE_TERMS = 1000
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+(?:"|(\\?)\Z)|[\[\]{}]', re.DOTALL)
+_WELL_TAGGED = re.compile(r'"(?:[^"\\]++|\\.)*+"(?:@[a-z]+(?:--?[a-z0-9]+)*|\^\^<[^"]*>)?')
 _JSON_LEVELS = {"[": 1, "{": 1, "]": -1, "}": -1}
 # A level of a class expression takes up to four levels of JSON.
 MOST_JSON_LEVELS = 4 * limits.MAX_NESTING + 10
@@ -98,6 +99,11 @@ class RdfReader:
             dropped += len(batch)
             for triples in (batch.links, batch.values, batch.blanks):
                 triples[:] = [triple for triple in triples if triple[1]]
+                for _, _, object_ in triples:
+                    if object_[0] == '"' and not _WELL_TAGGED.fullmatch(object_):
+                        raise InputError(
+                            f"{self._source.name}: {object_[-80:]} has a malformed language tag or datatype"
+                        )
             kept += len(batch)
             yield batch
         if dropped and not kept:

@@ -122,10 +122,12 @@ class _Builder:
         return [tree]
 
     def _iri(self, text: str, base: str) -> str:
-        """The OWL API shortens an IRI by cutting off the base, and some versions write owl:Thing as an IRI."""
+        """The OWL API shortens an IRI by cutting off the base, and some tools write owl:Thing as an IRI."""
         prefix, colon, local_name = text.partition(":")
         if colon and prefix in STANDARD_PREFIXES:
             text = STANDARD_PREFIXES[prefix] + local_name
+        elif colon and not prefix:
+            text = self._expanded(text)
         elif base != self._location and not is_absolute(text) and not text.startswith(("#", "//")):
             text = base + text if text.startswith("/") or base.endswith("#") else text
         return resolved(text, base)
