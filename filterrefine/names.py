@@ -216,7 +216,8 @@ class Names:
             for _, label in sorted(labels):
                 if all(self._labelled(label, kind) == [iri] for kind in kinds):
                     return quoted(label, "'")
-        usable = kinds and _PLAIN.fullmatch(local) and local.casefold() not in KEYWORDS
+        is_host = iri.endswith("//" + local)
+        usable = kinds and _PLAIN.fullmatch(local) and local.casefold() not in KEYWORDS and not is_host
         if usable and "individual" in kinds:
             usable = self._store.scalar("SELECT max(id) FROM term") <= _SMALL_STORE
         if usable and all(self._ending_in(local, kind) == [iri] for kind in kinds):

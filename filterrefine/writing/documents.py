@@ -6,13 +6,14 @@ import os
 import re
 import stat
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import IO
 
 from filterrefine.errors import InputError
-from filterrefine.terms import Triple, is_blank, is_literal
+from filterrefine.terms import Triple
+from filterrefine.writing.rdf_xml import rdf_xml_lines
 from sroiq.concepts import OWL, RDF, RDFS, XSD
 
 STANDARD_PREFIXES = {"owl": OWL, "rdf": RDF, "rdfs": RDFS, "xsd": XSD}
@@ -25,8 +26,7 @@ _FORMAT_OF = {extension: name for name, extension in _EXTENSIONS.items()} | {
 _BATCH = 10_000
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 _PREFIX = re.compile(r"(?!xml)([A-Za-z]([A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
-_ESCAPE = re.compile(r"\\(u[0-9A-F]{4}|.)")
-_ENDS_IN_XML_NAME = re.compile(r"[^\W\d][\w.-]*$")
+_XML_NAMESPACES = ("http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2000/xmlns/")
 
 
 def format_of(path: str | os.PathLike[str]) -> str | None:
@@ -40,28 +40,21 @@ def write_triples(
     """Write in one of `FORMATS`, in bounded memory."""
     if format not in FORMATS:
         raise InputError(f"the RDF format must be one of {', '.join(FORMATS)}, not {format!r}")
-    batches = _batches(map(_fit_for_xml, triples) if format == "rdfxml" else iter(triples))
-    if format == "ntriples":
-        for batch in batches:
+    lines = (f"{_written(s)} {_written(p)} {_written(o)} .\n" for s, p, o in triples)
+    if format in ("ntriples", "rdfxml"):
+        for batch in _batches(lines if format == "ntriples" else rdf_xml_lines(triples, _usable(prefixes))):
             file.write(batch)
         return
 
     import pyoxigraph as ox
 
-    usable = {}
-    for name, namespace in sorted({**STANDARD_PREFIXES, **(prefixes or {})}.items()):
-        try:
-            if _PREFIX.fullmatch(name):
-                usable[name] = ox.NamedNode(namespace).value
-        except ValueError:
-            continue  # a prefix is only an abbreviation
     # Parsing N-Triples is quicker than building each term in Python, and lets through the IRIs that loading did.
-    quads = (quad for batch in batches for quad in ox.parse(batch, ox.RdfFormat.N_TRIPLES, lenient=True))
+    quads = (quad for batch in _batches(lines) for quad in ox.parse(batch, ox.RdfFormat.N_TRIPLES, lenient=True))
     try:
-        ox.serialize(quads, file, ox.RdfFormat.from_extension(_EXTENSIONS[format]), prefixes=usable)
+        ox.serialize(quads, file, ox.RdfFormat.from_extension(_EXTENSIONS[format]), prefixes=_usable(prefixes))
     except (SyntaxError, ValueError) as error:
         raise InputError(f"the statements cannot be written as {format}: {error}") from None
-    if format != "turtle":
+    if format == "jsonld":
         file.write(b"\n")
 
 
@@ -92,26 +85,24 @@ def replaced(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
 
 
-def _batches(triples: Iterator[Triple]) -> Iterator[bytes]:
-    while lines := [f"{_written(s)} {_written(p)} {_written(o)} .\n" for s, p, o in islice(triples, _BATCH)]:
-        yield "".join(lines).encode()
+def _usable(prefixes: Mapping[str, str] | None) -> dict[str, str]:
+    """A prefix is only an abbreviation, so one that some format cannot declare is dropped."""
+    import pyoxigraph as ox
+
+    usable = {}
+    for name, namespace in sorted({**(prefixes or {}), **STANDARD_PREFIXES}.items()):
+        with suppress(ValueError):
+            if _PREFIX.fullmatch(name) and not namespace.startswith(_XML_NAMESPACES):
+                usable[name] = ox.NamedNode(namespace).value
+    return usable
+
+
+def _batches(lines: Iterator[str]) -> Iterator[bytes]:
+    while batch := "".join(islice(lines, _BATCH)):
+        yield batch.encode()
 
 
 def _written(term: str) -> str:
     if term.startswith(('"', "_:")):
         return term
     return "<" + _NOT_IN_IRI.sub(lambda match: f"\\u{ord(match[0]):04X}", term) + ">"
-
-
-def _fit_for_xml(triple: Triple) -> Triple:
-    subject, predicate, value = triple
-    advice = "use turtle, ntriples or jsonld"
-    if not _ENDS_IN_XML_NAME.search(predicate):
-        raise InputError(f"RDF/XML cannot hold the property <{predicate}>, which does not end in a name; {advice}")
-    if is_literal(value) and any(
-        code in "bf" or (len(code) > 1 and code != "u007F") for code in _ESCAPE.findall(value)
-    ):
-        raise InputError(f"RDF/XML cannot hold the control character in <{subject}> <{predicate}> {value}; {advice}")
-    # A node identifier is an XML name, which cannot start with a digit.
-    subject, value = ("_:b" + term[2:] if is_blank(term) else term for term in (subject, value))
-    return subject, predicate, value

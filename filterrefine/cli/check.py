@@ -1,0 +1,28 @@
+from typing import Any
+
+import click
+
+from filterrefine.cli.common import INCONSISTENT, finish, opened, reasoning_options, source_argument
+
+
+@click.command()
+@source_argument
+@reasoning_options
+def command(source: str, **options: Any) -> None:
+    """Tell whether the knowledge base is consistent.
+
+    The first line is consistent, inconsistent or undecided, with exit status 0, 3 or 4. A minimal conflict or the
+    unsatisfiable classes follow. Without --timeout, the search for those stops after 5 seconds.
+    """
+    from filterrefine.services.check import decide, diagnose
+
+    with opened(source, **options) as kb, kb._store.snapshot():
+        inquiry = kb._inquiry()
+        result = decide(kb._engine, inquiry)
+        click.echo(result.verdict)
+        result = diagnose(kb._engine, result, inquiry)
+    for line in result.details():
+        click.echo(line)
+    finish(result)
+    if not result:
+        raise SystemExit(INCONSISTENT)

@@ -1,0 +1,1 @@
+"""Reasoning services beside query answering: explain, check, classify and export."""

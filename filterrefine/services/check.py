@@ -1,0 +1,100 @@
+"""Consistency, with a conflict if there is no model and the unsatisfiable classes if there is one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from filterrefine.engine.inquiry import Inquiry
+from sroiq.axioms import Axiom
+from sroiq.deadline import OutOfTimeError
+
+if TYPE_CHECKING:
+    from filterrefine.engine.engine import Engine
+
+DEFAULT_SECONDS = 5  # for the details; the verdict takes as long as it needs
+LONGEST_UNSHRUNK = 100  # statements; a longer conflict that is not minimal helps nobody
+
+_ADVICE = "a timeout gives it more"
+
+
+@dataclass(frozen=True)
+class Consistency:
+    """True if the knowledge base is known to be consistent. `str()` gives it as the command prints it."""
+
+    consistent: bool | None  # None: undecided
+    reasons: tuple[str, ...] = ()  # why it is undecided
+    conflict: tuple[str, ...] = ()  # `axioms` in Manchester syntax
+    axioms: tuple[Axiom, ...] = ()
+    minimal: bool = False
+    unsatisfiable: tuple[str, ...] = ()  # IRIs
+    unsatisfiable_names: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # where the search for the conflict or those classes was cut short
+
+    @property
+    def complete(self) -> bool:
+        """Whether the verdict is certain."""
+        return self.consistent is not None
+
+    @property
+    def verdict(self) -> str:
+        return {True: "consistent", False: "inconsistent", None: "undecided"}[self.consistent]
+
+    def details(self) -> list[str]:
+        if self.conflict:
+            heading, entries = "A minimal conflict:" if self.minimal else "A conflict:", self.conflict
+        else:
+            heading, entries = "Unsatisfiable classes:", self.unsatisfiable_names
+        return [heading, *(f"  {entry}" for entry in entries)] if entries else []
+
+    def __bool__(self) -> bool:
+        return bool(self.consistent)
+
+    def __str__(self) -> str:
+        return "\n".join([self.verdict, *self.details()])
+
+
+def check(engine: Engine, inquiry: Inquiry) -> Consistency:
+    with engine.store.snapshot():
+        return diagnose(engine, decide(engine, inquiry), inquiry)
+
+
+def decide(engine: Engine, inquiry: Inquiry) -> Consistency:
+    """The verdict alone. A model of part of the axioms proves nothing, but a conflict among them does."""
+    consistent = engine.consistent(inquiry)
+    if consistent is False:
+        return Consistency(False)
+    if consistent and not inquiry.reasons:
+        return Consistency(True)
+    return Consistency(None, tuple(inquiry.reasons) or ("reasoning stopped before it reached a verdict",))
+
+
+def diagnose(engine: Engine, result: Consistency, inquiry: Inquiry) -> Consistency:
+    """Add the details to a verdict, with bounded effort."""
+    from filterrefine.names import Names
+    from filterrefine.services.evidence import effort, find_justification
+    from filterrefine.services.subsumption import Subsumptions
+    from filterrefine.writing.manchester import render
+
+    short, deadline = Names(engine.store).short, effort(inquiry, DEFAULT_SECONDS)
+    if result.consistent is not False:
+        if result.consistent is None and deadline.passed():
+            return result
+        found, undecided = Subsumptions(engine, deadline).unsatisfiable()
+        count = f"{len(undecided):,} class{'es' * (len(undecided) != 1)}"
+        warnings = (f"time ran out with {count} not tested for satisfiability; {_ADVICE}",) if undecided else ()
+        names = tuple(map(short, found))
+        return replace(result, unsatisfiable=tuple(found), unsatisfiable_names=names, warnings=warnings)
+    try:
+        conflict = find_justification(engine.store, engine.conflict_seeds(), None, deadline)
+    except OutOfTimeError:
+        return replace(result, warnings=(f"time ran out before the conflict was located; {_ADVICE}",))
+    if conflict is None:
+        return replace(result, warnings=("the conflict could not be located among the supported axioms",))
+    if not conflict.minimal:
+        warning = f"time ran out with the conflict narrowed to {len(conflict.axioms):,} statements; {_ADVICE}"
+        result = replace(result, warnings=(warning,))
+        if len(conflict.axioms) > LONGEST_UNSHRUNK:
+            return result
+    statements = tuple(render(axiom, short) for axiom in conflict.axioms)
+    return replace(result, conflict=statements, axioms=conflict.axioms, minimal=conflict.minimal)

@@ -1,0 +1,90 @@
+"""Why an individual is an instance of a class expression, or what ruled it out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from filterrefine.engine.inquiry import Inquiry
+from filterrefine.names import Names
+from filterrefine.services.evidence import effort, find_justification
+from filterrefine.writing.manchester import render
+from sroiq.axioms import Axiom, ClassAssertion
+from sroiq.concepts import Concept
+from sroiq.deadline import OutOfTimeError
+
+if TYPE_CHECKING:
+    from filterrefine.engine.engine import Engine
+
+DEFAULT_SECONDS = 60
+
+_STAGES = {
+    "known": "The lower bound gave this answer.",
+    "accepted": "It was a candidate, and the refine step proved it on its island.",
+    "filtered": "The filter ruled it out: the individual is not among the candidates.",
+    "refuted": "The refine step ruled it out: it was a candidate, but its island has a model in which it fails.",
+    "undecided": "It is a candidate that was neither proved nor refuted.",
+}
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """True if the conclusion is entailed. `str()` gives it as the command prints it."""
+
+    conclusion: str
+    stage: str  # known, accepted, filtered, refuted or undecided
+    statements: tuple[str, ...] | None = None  # `axioms` in Manchester syntax; None where no proof was found
+    axioms: tuple[Axiom, ...] = ()
+    minimal: bool = False
+    reasons: tuple[str, ...] = ()  # why it is not complete
+
+    @property
+    def complete(self) -> bool:
+        return not self.reasons
+
+    @property
+    def entailed(self) -> bool | None:
+        """None if that is not known."""
+        if self.stage in ("known", "accepted"):
+            return True
+        return False if self.complete else None
+
+    def __bool__(self) -> bool:
+        return bool(self.entailed)
+
+    def __str__(self) -> str:
+        verdict = {True: "Entailed", False: "Not entailed", None: "Undecided"}[self.entailed]
+        lines = [f"{verdict}: {self.conclusion}", _STAGES[self.stage]]
+        if self.statements:
+            lines.append("It follows from" + (", and needs each of:" if self.minimal else ":"))
+            lines += (f"  {statement}" for statement in self.statements)
+        elif self.statements is not None:
+            lines.append("It holds in every knowledge base.")
+        return "\n".join(lines)
+
+
+def explain(engine: Engine, individual: str, concept: Concept, inquiry: Inquiry) -> Explanation:
+    """Raises `InconsistentError` if the knowledge base has no model."""
+    store, goal = engine.store, ClassAssertion(concept, individual)
+    with store.snapshot():
+        short = Names(store).short
+        explanation = Explanation(render(goal, short), engine.stage_of(individual, concept, inquiry))
+        if explanation.stage == "undecided" and not inquiry.reasons:
+            inquiry.incomplete("reasoning stopped before it reached a verdict")
+        if not explanation:
+            return replace(explanation, reasons=tuple(inquiry.reasons))
+        # From here on the engine's caveats do not count: a proof stands whatever else is unknown.
+        try:
+            with inquiry.stage("explanation"):
+                found = find_justification(store, [individual], goal, effort(inquiry, DEFAULT_SECONDS))
+        except OutOfTimeError:
+            return replace(explanation, reasons=("time ran out before a proof was found; a timeout gives it more",))
+        if found is None:
+            return replace(explanation, reasons=("no proof was found among the supported axioms", *inquiry.reasons))
+        return replace(
+            explanation,
+            statements=tuple(render(axiom, short) for axiom in found.axioms),
+            axioms=found.axioms,
+            minimal=found.minimal,
+            reasons=() if found.minimal else ("time ran out before the proof was minimal; a timeout gives it more",),
+        )

@@ -1,0 +1,116 @@
+"""A store's statements as RDF."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+from filterrefine.engine.atoms import PropertyAtom, Variable
+from filterrefine.engine.inquiry import Inquiry
+from filterrefine.errors import InputError
+from filterrefine.store.format import APPLICATION_ID
+from filterrefine.store.vocabulary import SAME_AS
+from filterrefine.terms import RDF_TYPE, Triple
+from filterrefine.writing.documents import format_of, replaced, write_triples
+from sroiq.concepts import NOTHING, OWL, RDFS
+
+if TYPE_CHECKING:
+    from filterrefine.engine.engine import Engine
+
+_ASSERTED = """
+SELECT s.text, p.text, o.text FROM triple t CROSS JOIN term s CROSS JOIN term p CROSS JOIN term o
+WHERE s.id = t.s AND p.id = t.p AND o.id = t.o ORDER BY s.text, p.text != ?, p.text, o.text
+"""
+_IS_ASSERTED = """
+SELECT 1 FROM term s CROSS JOIN term p CROSS JOIN term o CROSS JOIN triple t
+WHERE s.text = ? AND p.text = ? AND o.text = ? AND t.p = p.id AND t.s = s.id AND t.o = o.id
+"""
+_REPORT_EVERY = 10_000
+
+
+@dataclass(frozen=True)
+class Export:
+    statements: int  # how many were written
+    reasons: tuple[str, ...] = ()  # why inferred statements may be missing
+    undecided: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def complete(self) -> bool:
+        return not self.reasons
+
+
+def export(
+    engine: Engine,
+    inferred: bool,
+    format: str | None,
+    output: str | os.PathLike[str] | IO[bytes],
+    inquiry: Inquiry,
+) -> Export:
+    """Write the asserted statements, and after them the inferred ones if they are wanted.
+
+    Without a format, the name of the output file decides, or else it is Turtle. A file appears only when complete.
+    """
+    store, written = engine.store, 0
+
+    def counted(triples: Iterator[Triple]) -> Iterator[Triple]:
+        nonlocal written
+        for triple in triples:
+            written += 1
+            if written % _REPORT_EVERY == 0:
+                inquiry.progress("writing", written, None)
+            yield triple
+
+    if isinstance(output, str | os.PathLike):
+        _refuse_store(Path(output))
+        format = format or format_of(output)
+    with store.snapshot(), replaced(output) if isinstance(output, str | os.PathLike) else nullcontext(output) as file:
+        hierarchy = _hierarchy(engine, inquiry) if inferred else None
+        write_triples(counted(_statements(engine, hierarchy, inquiry)), file, format or "turtle", store.prefixes)
+    return Export(written, tuple(inquiry.reasons), tuple(inquiry.undecided))
+
+
+def _refuse_store(path: Path) -> None:
+    try:
+        if not path.is_file():
+            return
+        with path.open("rb") as file:
+            header = file.read(72)
+    except OSError:
+        return  # writing reports it
+    if header.startswith(b"SQLite format 3\0") and int.from_bytes(header[68:]) == APPLICATION_ID:
+        raise InputError(f"{path}: this is a store, which an export does not overwrite")
+
+
+def _hierarchy(engine: Engine, inquiry: Inquiry) -> list[Triple]:
+    """Computed before anything is written, so that an inconsistent knowledge base gives no output."""
+    from filterrefine.services.classify import classify
+
+    hierarchy = classify(engine, inquiry)
+    return [
+        *((one, RDFS + "subClassOf", NOTHING.iri) for one in hierarchy.unsatisfiable),
+        *((one, RDFS + "subClassOf", other) for one, others in hierarchy.ancestors.items() for other in others),
+        *((one, OWL + "equivalentClass", other) for one, others in hierarchy.equivalents.items() for other in others),
+    ]
+
+
+def _statements(engine: Engine, hierarchy: list[Triple] | None, inquiry: Inquiry) -> Iterator[Triple]:
+    store = engine.store
+    yield from store.connection.execute(_ASSERTED, (RDF_TYPE,))
+    if hierarchy is not None:
+        yield from (
+            triple for triple in _entailed(engine, hierarchy, inquiry) if not store.scalar(_IS_ASSERTED, *triple)
+        )
+
+
+def _entailed(engine: Engine, hierarchy: list[Triple], inquiry: Inquiry) -> Iterator[Triple]:
+    yield from hierarchy
+    yield from ((individual, RDF_TYPE, name) for individual, name in engine.types(inquiry))
+    schema, subject, value = engine.store.schema, Variable("subject"), Variable("value")
+    for name in (*sorted(schema.object_properties | schema.data_properties), SAME_AS):
+        for left, right in engine.match([PropertyAtom(name, subject, value)], [subject, value], inquiry, ordered=True):
+            if name != SAME_AS or left != right:
+                yield left, name, right

@@ -1,0 +1,155 @@
+"""Subsumption and satisfiability of named classes in a store.
+
+The terminology decides them alone unless it has nominals or the universal role. With those, assertions matter too.
+A small store then goes to the reasoner whole. In a large one, the surroundings of the nominals prove what they can,
+and the rest is refuted on the island of a new individual, as the refine step would do it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from filterrefine.bounds.graph import LayerGraph
+from filterrefine.services.neighbourhood import Neighbourhoods
+from islands.bounded.builder import IslandBuilder, Shape
+from islands.bounded.judge import Judge, Task
+from sroiq.axioms import Axiom
+from sroiq.clauses import TOP_BIT
+from sroiq.concepts import NOTHING, THING, TOP_ROLE, Class
+from sroiq.deadline import Deadline, OutOfTimeError
+from sroiq.reasoner import Reasoner
+from sroiq.walk import signature
+
+if TYPE_CHECKING:
+    from filterrefine.engine.engine import Engine
+
+SMALL_STORE = 2_000  # assertions
+SAMPLE, ALIKE = 1_000, 2
+FIRST_PATIENCE = 0.5  # seconds for each class before the hard ones get the rest
+
+
+class Subsumptions:
+    def __init__(self, engine: Engine, deadline: Deadline) -> None:
+        self._engine, self._store, self._deadline = engine, engine.store, deadline
+        self._classes = sorted(self._store.schema.classes)
+        self._exact = True  # whether `_reasoner` has all that can matter
+
+    def superclasses(self) -> tuple[dict[str, set[str]], list[str]]:
+        """What is above each class and owl:Thing, and the classes of which that may not be all."""
+        from sroiq.taxonomy import classify
+
+        found: dict[str, set[str]] = {name: set() for name in (THING.iri, *self._classes)}
+        try:
+            taxonomy = classify(self._reasoner, self._classes, self._deadline)
+        except OutOfTimeError:
+            return found, self._classes
+        undecided = set(taxonomy.undecided)
+        for name, above in found.items():
+            above.update(taxonomy.ancestors.get(name, ()), taxonomy.equivalents.get(name, ()))
+            if name in taxonomy.unsatisfiable:
+                above.add(NOTHING.iri)
+            elif not self._exact:
+                try:
+                    above |= self._from_all_data(name, [c for c in (NOTHING.iri, *self._classes) if c not in above])
+                except OutOfTimeError:
+                    undecided.add(name)
+        return found, sorted(undecided)
+
+    def unsatisfiable(self) -> tuple[list[str], list[str]]:
+        """The classes that can have no instance, and those of which that is not known."""
+        verdicts: dict[str, bool] = {}
+        for patience in (FIRST_PATIENCE, None):
+            for name in self._classes:
+                if name not in verdicts:
+                    with suppress(OutOfTimeError):
+                        verdicts[name] = self._is_unsatisfiable(name, patience)
+        return sorted(filter(verdicts.get, verdicts)), [name for name in self._classes if name not in verdicts]
+
+    def _is_unsatisfiable(self, name: str, patience: float | None) -> bool:
+        if self._inhabited >> self._store.form.classes[name] & 1:
+            return False
+        self._deadline.check()
+        reasoner = self._reasoner
+        limits = [seconds for seconds in (patience, self._deadline.remaining()) if seconds is not None]
+        if not reasoner.satisfiable(Class(name), deadline=Deadline(min(limits, default=None))):
+            return True
+        return not self._exact and bool(self._from_all_data(name, [NOTHING.iri]))
+
+    @cached_property
+    def _inhabited(self) -> int:
+        """The names that the lower bound gives to some individual."""
+        layer, names = self._engine.layers.base, 0
+        for lower, _, _ in layer.census:
+            names |= layer.kinds.masks[lower]
+        return names
+
+    @cached_property
+    def _reasoner(self) -> Reasoner:
+        store = self._store
+        nominals = sorted(signature(store.terminology).individuals)
+        universal = [axiom for axiom in store.schema.axioms if TOP_ROLE.iri in signature([axiom]).roles]
+        if not nominals and not universal:
+            return Reasoner(store.terminology)
+        assertions = list(islice(store.assertions.everything(), SMALL_STORE + 1))
+        if len(assertions) > SMALL_STORE:
+            assertions, _ = Neighbourhoods(store, lambda _: True, nominals, self._deadline).sample(
+                nominals, SAMPLE, ALIKE
+            )
+            self._exact = False
+        return Reasoner(list(dict.fromkeys([*store.terminology, *universal, *assertions])))
+
+    @cached_property
+    def _whole_reasoner(self) -> Reasoner:
+        axioms: list[Axiom] = list(self._store.terminology)
+        for assertion in self._store.assertions.everything():
+            self._deadline.check()
+            axioms.append(assertion)
+        return Reasoner(axioms)
+
+    def _from_all_data(self, name: str, candidates: Iterable[str]) -> set[str]:
+        """Those of the candidates that are above the class."""
+        standing = [other for other in candidates if other != name]
+        layer = self._engine.layers.base
+        if not (layer.is_one_piece or self._store.has_rows("pending")):
+            for with_nominals in (False, True):
+                standing = self._unrefuted(name, standing, with_nominals)
+        return {
+            other
+            for other in standing
+            if self._whole_reasoner.subsumes(Class(other), Class(name), deadline=self._deadline)
+        }
+
+    def _unrefuted(self, name: str, candidates: Collection[str], with_nominals: bool) -> list[str]:
+        """Only refutations count: the upper bounds that an island assumes know nothing of the new individual."""
+        shape = (self._pieces_of_nominals if with_nominals else self._stubs_of_nominals) if candidates else None
+        if shape is None:
+            return list(candidates)
+        number, problem = self._store.form.classes, shape.problem
+        new = len(problem.labels)
+        problem = problem._replace(labels=(*problem.labels, TOP_BIT | 1 << number[name]), absent=(*problem.absent, 0))
+        questions = {(new, number[other]): other for other in candidates}
+        verdict = self._judge.decide(Task(shape._replace(problem=problem), tuple(questions)), self._deadline)
+        self._deadline.check()
+        return [other for asked, other in questions.items() if asked in verdict.entailed or asked in verdict.unsettled]
+
+    @cached_property
+    def _judge(self) -> Judge:
+        return Judge(self._store.form)
+
+    @cached_property
+    def _builder(self) -> IslandBuilder:
+        layer = self._engine.layers.base
+        return IslandBuilder(layer.form, LayerGraph(layer), layer.program.names)
+
+    @cached_property
+    def _stubs_of_nominals(self) -> Shape:
+        return self._builder.build([]).shape
+
+    @cached_property
+    def _pieces_of_nominals(self) -> Shape | None:
+        members = self._builder.around(self._engine.layers.base.nominals().values())
+        return None if members is None else self._builder.build(members).shape
