@@ -1,0 +1,50 @@
+"""`fr-query approximate`."""
+
+import sys
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from approx.dllite.search import DEFAULT_BUDGET
+from filterrefine.cli.common import finish, network_option, opened, say, source_argument, timeout_option
+from filterrefine.writing.documents import FORMATS, format_of, replaced
+
+
+@click.command("approximate")
+@source_argument
+@click.option(
+    "--format",
+    "syntax",
+    type=click.Choice(["dl", *FORMATS], case_sensitive=False),
+    help="dl is description logic notation, the others are OWL. By default that of the output file's extension, or dl.",
+)
+@click.option("-o", "--output", metavar="FILE", default="-", help="Write to this file, not to standard output.")
+@click.option("--number", type=click.IntRange(min=1), default=1, help="Which of the distinct approximations to write.")
+@click.option(
+    "--budget",
+    type=click.IntRange(min=0),
+    default=DEFAULT_BUDGET,
+    show_default=True,
+    help="Steps of search before the fallback is taken.",
+)
+@click.option("--dllite-only", is_flag=True, help="Leave out the axioms that DL-Lite cannot say, such as transitivity.")
+@timeout_option
+@network_option
+def command(
+    source: str, syntax: str | None, output: str, number: int, budget: int, dllite_only: bool, **options: Any
+) -> None:
+    """Write a DL-Lite terminology that is at least as strong as the given one."""
+    from filterrefine.rewriting.tbox import approximate_terminology, write_tbox
+
+    with opened(source, **options) as kb, kb._store.snapshot():
+        inquiry = kb._inquiry()
+        tbox = approximate_terminology(kb._store, number, budget=budget, deadline=inquiry.deadline)
+        with nullcontext(sys.stdout.buffer) if output == "-" else replaced(output) as file:
+            write_tbox(
+                kb._store, replace(tbox, kept=[]) if dllite_only else tbox, file, syntax or format_of(output) or "dl"
+            )
+            file.flush()
+    say(tbox.summary())
+    finish(inquiry)

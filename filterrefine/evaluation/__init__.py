@@ -1,0 +1,1 @@
+"""The harness that replays the experiments of the papers."""
