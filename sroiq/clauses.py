@@ -20,6 +20,8 @@ TOP_BIT, BOTTOM_BIT = 1 << TOP, 1 << BOTTOM
 
 # Individuals, roles and classes that reasoning invents start with this and never reach an answer.
 INTERNAL = "_:filterrefine-"
+# With the IRI of A after it, the class between C and A in a definition A ≡ C; see `sroiq.definitions`.
+RECOGNISED = INTERNAL + "recognised-"
 
 
 def bits(mask: int) -> Iterator[int]:

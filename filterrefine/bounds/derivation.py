@@ -89,10 +89,11 @@ def derive_for_query(base: Layer, form: NormalForm, prefix: str) -> Layer:
     LowerSeeds(propagation).queue(None)
     propagation.run()
     _upper(Propagation(layer, "upper", track=False), None, None, resend=new_triggers)
-    # The pieces stay valid wherever the new names are decided: the least model of their definitions extends them.
-    # An edge from an unnamed element to a nominal could carry a new name unseen, so nominals rule that argument out.
+    # The least model of the new definitions extends the old pieces, and disturbs no neighbour where the new names
+    # that cross edges are decided. An edge from an unnamed element to a nominal could carry one unseen.
     if not layer.is_one_piece:
-        queue_unsettled(layer, None, -1 if layer.nominals() else layer.program.names & ~base.program.names)
+        is_reached = layer.upper.reaches_nominals and layer.nominals()
+        queue_unsettled(layer, None, -1 if is_reached else new_triggers & layer.program.names)
     return layer
 
 

@@ -15,9 +15,10 @@ from sroiq.concepts import Literal
 
 
 class LayerGraph:
-    def __init__(self, layer: Layer) -> None:
+    def __init__(self, layer: Layer, names: int = -1) -> None:
+        """Only these names are shown."""
         self._layer, self.nominals = layer, layer.nominals()
-        self._names = layer.program.names
+        self._names = layer.program.names & names
         self._labels = [mask & self._names for mask in layer.kinds.masks]
         keys = Keys(layer)
         self.is_named, self.companions = keys.is_named, keys.companions

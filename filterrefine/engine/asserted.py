@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 
-from sroiq.reasoner import Reasoner
-
 from filterrefine.engine.inquiry import Inquiry
 from filterrefine.engine.refining import STAGE, Decided
 from filterrefine.pieces.methods import asserted_island_method, island_method
@@ -15,6 +13,7 @@ from islands.island import Island
 from sroiq.clauses import bits
 from sroiq.concepts import Concept
 from sroiq.deadline import OutOfTimeError
+from sroiq.reasoner import Reasoner
 
 Asked = tuple[int, str, int]  # node, individual, name
 

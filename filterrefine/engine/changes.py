@@ -85,7 +85,7 @@ def _follow(store: Store, change: int, inquiry: Inquiry, new_literals_below: int
                 if new_literals_below is not None:
                     dictionary.record_aliases(store, new_literals_below)
                 _count_change(store, 1 if change > 0 else -1)
-                derive_change(Layer(store, store.form), removed=change < 0)
+                derive_change(Layer(store, store.core), removed=change < 0)
     conclude(store, inquiry)
 
 
@@ -97,18 +97,19 @@ def derive_again(store: Store, inquiry: Inquiry) -> None:
 
 def rebuild(store: Store, compiler: Compiler) -> None:
     """Derive everything from the asserted tables."""
-    schema, form = compiler.compile()
+    compiled = compiler.compile()
     reset_derived(store.connection)
     store.forget()
-    for key, value in (("schema", codec.dumps(schema)), ("form", codec.dumps(form)), ("digest", compiler.digest())):
-        store.set_meta(key, value)
+    for key, value in compiled.items():
+        store.set_meta(key, codec.dumps(value))
+    store.set_meta("digest", compiler.digest())
     store.set_meta("derivation", str(DERIVATION_VERSION))
     dictionary.intern(store, list(dict.fromkeys([*BUILT_IN_TERMS, *_terms_of_form(store)])))
     dictionary.record_aliases(store)
     for p in list(distinct(store, "p")):
         counts = [f"(SELECT count(*) FROM (SELECT {rows} FROM triple WHERE p = ?1))" for rows in _COUNTED]
         store.connection.execute(f"INSERT INTO usage SELECT ?1, {', '.join(counts)}", (p,))
-    derive_all(Layer(store, form))
+    derive_all(Layer(store, store.core))
 
 
 _COUNTED = ("1", "DISTINCT s", "DISTINCT o")
@@ -116,7 +117,7 @@ _COUNTED = ("1", "DISTINCT s", "DISTINCT o")
 
 def conclude(store: Store, inquiry: Inquiry) -> None:
     """Check consistency where it is still open, and mark the store as being in a new state."""
-    layer = Layer(store, store.form)
+    layer = Layer(store, store.core)
     clashing = layer.execute(
         f"SELECT id FROM node WHERE lower IN (SELECT lower FROM census WHERE {layer.has('lower', BOTTOM)})"
     )
@@ -133,9 +134,11 @@ def conclude(store: Store, inquiry: Inquiry) -> None:
 
 
 def _terms_of_form(store: Store) -> list[str]:
-    form = store.form
-    individuals = [*sorted(store.schema.individuals), *nominal_individuals(form), *(one for one, _ in form.facts)]
-    return [*form.classes, *form.roles, *form.properties, *individuals]
+    terms = sorted(store.schema.individuals)
+    for form in (store.form, store.core):
+        terms += [*form.classes, *form.roles, *form.properties, *nominal_individuals(form)]
+        terms += [individual for individual, _ in form.facts]
+    return terms
 
 
 def _count_change(store: Store, sign: int) -> None:

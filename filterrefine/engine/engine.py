@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from filterrefine.engine.atoms import Argument, Atom, ClassAtom, PropertyAtom, Variable
 from filterrefine.engine.facts import ClassFacts
-from filterrefine.engine.funnel import OUT_OF_TIME, Funnel
+from filterrefine.engine.funnel import Funnel
 from filterrefine.engine.goals import ClassGoal, Edges, Goal, PathGoal, Slot, StatementGoal
-from filterrefine.engine.inquiry import Inquiry
+from filterrefine.engine.inquiry import OUT_OF_TIME, Inquiry
 from filterrefine.engine.layers import Layers, TableNames, UnsupportedQueryError
 from filterrefine.engine.paths import IDENTITY, Paths, role_paths, value_paths
 from filterrefine.errors import InconsistentError
@@ -177,16 +177,14 @@ class Engine:
 
     def _class_goal(self, concept: Concept, subject: Slot, inquiry: Inquiry, narrow: bool = True) -> ClassGoal:
         layer, name = self.layers.naming(concept, inquiry)
-        if layer.base and self.store.has_rows(layer.pending):
-            inquiry.incomplete(OUT_OF_TIME)
         chosen = inquiry.options.filter
         goal = ClassGoal(layer, name, concept, subject, uses_datalog=chosen != "dllite")
         if narrow and chosen != "datalog" and not goal.is_settled:
-            goal.narrowed_by = self.layers.dllite_candidates(layer, name, inquiry)
+            goal.narrowed_by = self.layers.dllite_candidates(concept, inquiry)
         return goal
 
     def _property_goal(self, atom: PropertyAtom) -> Goal:
-        form, iri = self.store.form, atom.property
+        form, iri = self.store.core, atom.property
         has_value = isinstance(atom.object, str) and is_literal(atom.object)
         if iri in form.properties and (has_value or iri not in form.roles):
             subject, target = self._individual(atom.subject), self._value(atom.object)

@@ -17,6 +17,8 @@ from sroiq.concepts import Class, Concept, DataOneOf, DataSome, Role, Some
 if TYPE_CHECKING:
     from filterrefine.engine.refining import Decided, Refiner
 
+KEPT_REFINERS = 8
+
 # True, False, or None where time ran out.
 Truths = dict[tuple[int, ...], bool | None]
 
@@ -27,11 +29,18 @@ class Decider(Protocol):
     def adjourn(self) -> None: ...
 
 
-def bounded_refiner(layer: Layer) -> Refiner:
-    """The default refiner. That of the store's own layer is kept, with its verdicts and the stars of its hubs."""
+def bounded_refiner(layer: Layer, concepts: Mapping[int, Concept]) -> Refiner:
+    """The default refiner for names that stand for these concepts. It keeps its verdicts and the stars of hubs."""
     from filterrefine.engine.refining import Refiner
+    from sroiq.walk import signature
 
-    return Refiner(layer) if layer.base else layer.store.remember("refiner", lambda: Refiner(layer))
+    kept: dict[tuple[Layer, frozenset[int]], Refiner] = layer.store.remember("refiners", dict)
+    key = layer, frozenset(concepts)
+    if key not in kept:
+        if len(kept) >= KEPT_REFINERS:
+            del kept[next(iter(kept))]
+        kept[key] = Refiner(layer, concepts, signature(concepts.values()).classes)
+    return kept[key]
 
 
 def decider(layer: Layer, concepts: Mapping[int, Concept], inquiry: Inquiry) -> Decider | None:
@@ -55,7 +64,7 @@ class ClassFacts:
         asked = {node: bit for (node,) in truths if not layer.bounds(node)[0] & bit}
         if asked:
             self._inquiry.stats.refined += len(asked)
-            self._decider = self._decider or bounded_refiner(layer)
+            self._decider = self._decider or bounded_refiner(layer, {self.goal.name: self.goal.concept})
             decided = self._decider.decide(asked, self._inquiry)
             truths.update({(node,): truth(decided, node, bit) for node in asked})
         return truths
@@ -98,7 +107,7 @@ class PathFacts:
             concept = DataSome(self.goal.property, DataOneOf((term_literal(self._layer.store.term(target)),)))
         if concept not in self._refiners:
             form, name = marked_form(self._layer, concept)
-            self._refiners[concept] = Refiner(self._layer, form), name, form.classes.get(MARKER.iri)
+            self._refiners[concept] = Refiner(self._layer, [name], (), form), name, form.classes.get(MARKER.iri)
         return self._refiners[concept]
 
     def close(self) -> None:

@@ -11,11 +11,10 @@ from filterrefine.bounds.layer import Layer
 from filterrefine.engine.atoms import Variable
 from filterrefine.engine.facts import ClassFacts, PathFacts, Truths
 from filterrefine.engine.goals import ClassGoal, Goal, PathGoal
-from filterrefine.engine.inquiry import Inquiry
+from filterrefine.engine.inquiry import OUT_OF_TIME, Inquiry
 from filterrefine.engine.planner import Plan, candidate_rows, known_rows
 from filterrefine.store.sql import rep
 
-OUT_OF_TIME = "the time limit was reached before every candidate was decided"
 # A reader who wants a few rows pays for a few candidates; one who wants all gets large, efficient chunks.
 FIRST_CHUNK, CHUNK_GROWTH, LARGEST_CHUNK = 32, 64, 250_000
 KNOWN_CHUNK = 2_000

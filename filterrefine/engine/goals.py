@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from filterrefine.bounds.layer import Layer
 from filterrefine.engine.atoms import Variable
+from filterrefine.engine.layers import Table
 from filterrefine.engine.paths import Paths, Walks
 from filterrefine.store.format import UNNAMED_IDS
 from filterrefine.store.sql import id_list, spellings, union
@@ -40,7 +41,7 @@ class ClassGoal:
     concept: Concept
     subject: Slot
     # A table of ids that narrows the upper bound, or that replaces it.
-    narrowed_by: str | None = None
+    narrowed_by: Table | None = None
     uses_datalog: bool = True
     known: list[tuple[int, int, int]] = field(init=False)
     undecided: list[tuple[int, int, int]] = field(init=False)
@@ -75,7 +76,7 @@ class ClassGoal:
             if not self.uses_datalog:
                 conditions = []
             if self.narrowed_by:
-                conditions.append(f"(+n.lower {known} OR +n.id IN {self.narrowed_by})")
+                conditions.append(f"(+n.lower {known} OR +n.id IN {self.narrowed_by.name})")
         if subject is None:
             assert isinstance(self.subject, Variable)
             return Join(f"{self.layer.node} n", conditions, {self.subject: "n.id"})

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from filterrefine.options import Options, Progress, Stats, no_progress
 from sroiq.deadline import Deadline
 
+OUT_OF_TIME = "the time limit was reached before every candidate was decided"
+
 
 class Inquiry:
     def __init__(self, options: Options | None = None, progress: Progress = no_progress) -> None:

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import weakref
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from itertools import count
+from typing import TypeVar
 
 from filterrefine.bounds.layer import Layer
-from filterrefine.engine.inquiry import Inquiry
+from filterrefine.engine.inquiry import OUT_OF_TIME, Inquiry
 from filterrefine.errors import InputError
 from filterrefine.store.sql import rep
 from filterrefine.store.store import Store
+from sroiq.clauses import BOTTOM, INTERNAL, Implication
 from sroiq.concepts import Class, Concept
 
-KEPT_LAYERS = 8
+K = TypeVar("K")
+V = TypeVar("V")
+
+KEPT = 8
 
 
 class TableNames:
@@ -29,60 +36,103 @@ class TableNames:
         weakref.finalize(owner, self._free.append, prefix)
 
 
+@dataclass(eq=False)
+class Table:
+    """A working table, which is kept for as long as this object is."""
+
+    name: str
+
+
 class Layers:
     def __init__(self, store: Store, names: TableNames) -> None:
         self._store, self._names = store, names
-        self.base = Layer(store, store.form)
-        self._recent: dict[Concept, tuple[Layer, int]] = {}
-        self._dllite: weakref.WeakKeyDictionary[Layer, dict[tuple[int, int], str | None]] = weakref.WeakKeyDictionary()
+        self.base = Layer(store, store.core)
+        self._extended: dict[tuple[Concept, ...], tuple[Layer, list[int]]] = {}
+        self._dllite: dict[tuple[Concept, int], Table | None] = {}
 
     def naming(self, concept: Concept, inquiry: Inquiry) -> tuple[Layer, int]:
         """A layer in which the concept has a name, and that name."""
-        if isinstance(concept, Class) and concept.iri in self.base.form.classes:
-            return self.base, self.base.form.classes[concept.iri]
-        layer, name = self._recent.pop(concept) if concept in self._recent else self._derive(concept, inquiry)
+        classes = self.base.form.classes
+        if isinstance(concept, Class) and concept.iri in classes and concept.iri not in self._store.deferred:
+            return self.base, classes[concept.iri]
+        layer, (name,) = self._extend((concept,), inquiry)
+        return layer, name
+
+    def naming_classes(self, inquiry: Inquiry) -> tuple[Layer, dict[int, Class]]:
+        """A layer in which every named class but owl:Thing and owl:Nothing has a name of its own."""
+        deferred = tuple(map(Class, self._store.deferred))
+        layer, names = self._extend(deferred, inquiry) if deferred else (self.base, [])
+        return layer, dict(zip(names, deferred, strict=True)) | {
+            name: Class(iri)
+            for iri, name in self.base.form.classes.items()
+            if name > BOTTOM and not iri.startswith(INTERNAL) and iri not in self._store.deferred
+        }
+
+    def _extend(self, concepts: tuple[Concept, ...], inquiry: Inquiry) -> tuple[Layer, list[int]]:
+        layer, names = _recall(self._extended, concepts, lambda: self._derive(concepts, inquiry))
         if self._store.has_rows(layer.pending):
             from filterrefine.engine.consistency import find_pieces
 
             find_pieces(layer, inquiry)
-        self._recent[concept] = layer, name
-        if len(self._recent) > KEPT_LAYERS:
-            del self._recent[next(iter(self._recent))]
-        return layer, name
+            if self._store.has_rows(layer.pending):
+                inquiry.incomplete(OUT_OF_TIME)
+        return layer, names
 
-    def _derive(self, concept: Concept, inquiry: Inquiry) -> tuple[Layer, int]:
+    def _derive(self, concepts: tuple[Concept, ...], inquiry: Inquiry) -> tuple[Layer, list[int]]:
+        from filterrefine.bounds.derivation import derive_for_query
+        from sroiq.definitions import unfold
         from sroiq.normal import UnsupportedError, extend
 
-        from filterrefine.bounds.derivation import derive_for_query
-
-        try:
-            form, name = extend(self.base.form, concept, first_free=self.base.program.size)
-        except UnsupportedError as error:
-            raise UnsupportedQueryError(f"the class expression is outside OWL 2 DL: {error}") from None
+        form, names = self.base.form, []
+        for concept in concepts:
+            try:
+                form, name = extend(form, unfold(concept, self._store.deferred), first_free=self.base.program.size)
+            except UnsupportedError as error:
+                raise UnsupportedQueryError(f"the class expression is outside OWL 2 DL: {error}") from None
+            if len(concepts) > 1:
+                # Equivalent concepts may have got one name.
+                own = max(form.size, self.base.program.size)
+                form = replace(form, size=own + 1, implications=(*form.implications, Implication((name,), (own,))))
+                name = own
+            names.append(name)
         prefix = self._names.take()
         with inquiry.stage("bounds"):
             layer = derive_for_query(self.base, form, prefix)
         self._names.release_with(layer, prefix)
-        return layer, name
+        return layer, names
 
-    def dllite_candidates(self, layer: Layer, name: int, inquiry: Inquiry) -> str | None:
-        """A table of the representatives that the DL-Lite filter lets through; None if it lets everyone."""
-        tables, approximations = self._dllite.setdefault(layer, {}), inquiry.options.approximations
-        if (name, approximations) not in tables:
-            from filterrefine.rewriting import DlLiteFilter
+    def dllite_candidates(self, concept: Concept, inquiry: Inquiry) -> Table | None:
+        """The representatives that the DL-Lite filter lets through; None if it lets everyone."""
+        with inquiry.stage("DL-Lite filter"):
+            key = concept, inquiry.options.approximations
+            return _recall(self._dllite, key, lambda: self._filter(concept, inquiry))
 
-            with inquiry.stage("DL-Lite filter"):
-                select = DlLiteFilter(self._store, layer.form, approximations, inquiry.deadline).candidates(name)
-                table = None
-                if select is not None:
-                    prefix = self._names.take()
-                    self._names.release_with(layer, prefix)
-                    table = layer.scratch(prefix + "candidates")
-                    statement = f"INSERT OR IGNORE INTO {table} SELECT {rep('c.id')} FROM ({select}) c"
-                    inquiry.stats.sql.append(statement)
-                    layer.execute(statement)
-            tables[name, approximations] = table
-        return tables[name, approximations]
+    def _filter(self, concept: Concept, inquiry: Inquiry) -> Table | None:
+        from filterrefine.rewriting import DlLiteFilter
+        from sroiq.normal import extend
+
+        form = self._store.form
+        if isinstance(concept, Class) and concept.iri in form.classes:
+            name = form.classes[concept.iri]
+        else:
+            form, name = extend(form, concept)
+        select = DlLiteFilter(self._store, form, inquiry.options.approximations, inquiry.deadline).candidates(name)
+        if select is None:
+            return None
+        prefix = self._names.take()
+        table = Table(self.base.scratch(prefix + "candidates"))
+        self._names.release_with(table, prefix)
+        statement = f"INSERT OR IGNORE INTO {table.name} SELECT {rep('c.id')} FROM ({select}) c"
+        inquiry.stats.sql.append(statement)
+        self.base.execute(statement)
+        return table
+
+
+def _recall(recent: dict[K, V], key: K, compute: Callable[[], V]) -> V:
+    value = recent[key] = recent.pop(key) if key in recent else compute()
+    if len(recent) > KEPT:
+        del recent[next(iter(recent))]
+    return value
 
 
 class UnsupportedQueryError(InputError):

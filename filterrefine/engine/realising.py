@@ -6,22 +6,20 @@ from collections.abc import Iterator
 from functools import cache
 
 from filterrefine.engine.facts import bounded_refiner, decider
-from filterrefine.engine.funnel import LARGEST_CHUNK, OUT_OF_TIME
-from filterrefine.engine.inquiry import Inquiry
+from filterrefine.engine.funnel import LARGEST_CHUNK
+from filterrefine.engine.inquiry import OUT_OF_TIME, Inquiry
 from filterrefine.engine.layers import Layers
 from filterrefine.store.sql import id_list
-from sroiq.clauses import BOTTOM, INTERNAL, bits
-from sroiq.concepts import Class
+from sroiq.clauses import bits
 from sroiq.spread import mask_of
 
 
 class Realisation:
     def __init__(self, layers: Layers, inquiry: Inquiry) -> None:
-        self._layers, self._layer, self._inquiry = layers, layers.base, inquiry
-        classes = self._layer.form.classes.items()
-        self._iris = {name: iri for iri, name in classes if name > BOTTOM and not iri.startswith(INTERNAL)}
-        self._named = mask_of(self._iris)
-        self._sorted_iris = cache(lambda names: sorted(self._iris[name] for name in bits(names)))
+        self._layers, self._inquiry = layers, inquiry
+        self._layer, self._classes = layers.naming_classes(inquiry)
+        self._named = mask_of(self._classes)
+        self._sorted_iris = cache(lambda names: sorted(self._classes[name].iri for name in bits(names)))
 
     def rows(self, individual: str | None) -> Iterator[tuple[str, str]]:
         """Of one individual, or of all that have a name."""
@@ -29,7 +27,7 @@ class Realisation:
         entailed, undecided = self.refine(None if individual is None else layer.node_of(individual))
         which = "text NOT GLOB '_:*'" if individual is None else "text = ?1"
         select = (
-            f"SELECT text, n.id, lower FROM term CROSS JOIN node n ON n.id = coalesce((SELECT rep FROM same"
+            f"SELECT text, n.id, lower FROM term CROSS JOIN {layer.node} n ON n.id = coalesce((SELECT rep FROM same"
             f" WHERE same.id = term.id), term.id) WHERE {which} AND text NOT GLOB '\"*' ORDER BY text"
         )
         stats.sql.append(select)
@@ -47,7 +45,7 @@ class Realisation:
     def refine(self, only: int | None) -> tuple[dict[int, int], dict[int, int]]:
         """The classes beyond the lower bound that are entailed, and those that stay undecided."""
         layer, inquiry = self._layer, self._inquiry
-        refiner = decider(layer, {name: Class(iri) for name, iri in self._iris.items()}, inquiry)
+        refiner = decider(layer, self._classes, inquiry)
         entailed: dict[int, int] = {}
         undecided: dict[int, int] = {}
         try:
@@ -55,7 +53,7 @@ class Realisation:
                 count = sum(names.bit_count() for names in asked.values())
                 inquiry.stats.candidates += count
                 inquiry.stats.refined += count
-                refiner = refiner or bounded_refiner(layer)
+                refiner = refiner or bounded_refiner(layer, self._classes)
                 with inquiry.stage("refine"):
                     decided = refiner.decide(asked, inquiry)
                 entailed.update(decided.entailed)
@@ -75,17 +73,17 @@ class Realisation:
         # With both filters, the DL-Lite one is left out here: a statement for each class costs more than it saves.
         tables = {
             name: table
-            for name in (self._iris if chosen == "dllite" else ())
-            if (table := self._layers.dllite_candidates(layer, name, self._inquiry))
+            for name, concept in (self._classes.items() if chosen == "dllite" else ())
+            if (table := self._layers.dllite_candidates(concept, self._inquiry))
         }
         which = f"lower IN {id_list({lower for lower, _ in gaps})}" if only is None else f"id = {only}"
-        cursor = layer.execute(f"SELECT id, lower, upper FROM node WHERE {which}")
+        cursor = layer.execute(f"SELECT id, lower, upper FROM {layer.node} WHERE {which}")
         while rows := cursor.fetchmany(LARGEST_CHUNK):
             asked = {}
             for node, lower, upper in rows:
                 names = 0 if node in layer.words.internal else gaps.get((lower, upper), 0)
                 for name, table in tables.items():
-                    if names >> name & 1 and not layer.store.scalar(f"SELECT 1 FROM {table} WHERE id = ?", node):
+                    if names >> name & 1 and not layer.store.scalar(f"SELECT 1 FROM {table.name} WHERE id = ?", node):
                         names ^= 1 << name
                 if names:
                     asked[node] = names

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from filterrefine.bounds.graph import LayerGraph
@@ -13,6 +13,7 @@ from filterrefine.engine.inquiry import Inquiry
 from islands.bounded.builder import PATIENT_ROUNDS, IslandBuilder, behind
 from islands.bounded.judge import Task
 from sroiq.clauses import NormalForm, bits
+from sroiq.relevance import relevant_part
 
 # An island with more members than this answers for all of them; a smaller one keeps its shape simple and shareable.
 SHARED_SIZE = 16
@@ -33,13 +34,18 @@ class _Attempt(NamedTuple):
 
 
 class Refiner:
-    """`form` may extend the layer's by names that the bounds know nothing about."""
+    """For the `asked` names, whose concepts mention these classes.
 
-    def __init__(self, layer: Layer, form: NormalForm | None = None) -> None:
+    `form` may extend the layer's by names that the bounds know nothing about.
+    """
+
+    def __init__(
+        self, layer: Layer, asked: Iterable[int], mentioned: Collection[str], form: NormalForm | None = None
+    ) -> None:
         self._layer = layer
-        form = form or layer.form
+        form, names = relevant_part(form or layer.form, asked, mentioned)
         free = (1 << max(form.size, layer.program.size)) - (1 << layer.program.size)
-        self._builder = IslandBuilder(form, LayerGraph(layer), layer.program.names, free)
+        self._builder = IslandBuilder(form, LayerGraph(layer, names), layer.program.names & names, free)
         self._court = Court(layer.store, form)
         self.last_members: Collection[int] | None = ()
 

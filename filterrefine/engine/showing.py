@@ -9,12 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from sroiq.reasoner import Reasoner
-
 from filterrefine.bounds.graph import LayerGraph
 from filterrefine.engine.facts import bounded_refiner
-from filterrefine.engine.funnel import OUT_OF_TIME
-from filterrefine.engine.inquiry import Inquiry
+from filterrefine.engine.inquiry import OUT_OF_TIME, Inquiry
 from filterrefine.engine.layers import Layers
 from filterrefine.store.assertions import individuals_in
 from islands.island import Island
@@ -22,22 +19,28 @@ from sroiq.axioms import Assertion, ClassAssertion, RoleAssertion
 from sroiq.clauses import BOTTOM, INTERNAL, bits
 from sroiq.concepts import Class, Concept
 from sroiq.deadline import OutOfTimeError
+from sroiq.reasoner import Reasoner
 from sroiq.spread import mask_of
 
 
 class ShownIslands:
     def __init__(self, layers: Layers, query: Concept | None, inquiry: Inquiry) -> None:
         self._inquiry, self._store = inquiry, layers.base.store
-        classes = layers.base.form.classes.items()
-        self._concepts: dict[int, Concept] = {
-            name: Class(iri) for iri, name in classes if name > BOTTOM and not iri.startswith(INTERNAL)
-        }
-        self._named = self._asked = mask_of(self._concepts)
-        self._layer = layers.base
-        if query is not None:
+        self._concepts: dict[int, Concept]
+        if query is None:
+            self._layer, classes = layers.naming_classes(inquiry)
+            self._concepts = dict(classes)
+        else:
             self._layer, name = layers.naming(query, inquiry)
-            self._concepts[name], self._asked = query, 1 << name
-        self._refiner, self._graph = bounded_refiner(self._layer), LayerGraph(self._layer)
+            self._concepts = {name: query}
+        self._asked = mask_of(self._concepts)
+        self._classes = {
+            name: Class(iri)
+            for iri, name in layers.base.form.classes.items()
+            if name > BOTTOM and not iri.startswith(INTERNAL)
+        }
+        self._named = mask_of(self._classes)
+        self._refiner, self._graph = bounded_refiner(self._layer, self._concepts), LayerGraph(self._layer)
 
     def of(self, individual: str) -> Island:
         node = self._layer.node_of(individual)
@@ -84,7 +87,7 @@ class ShownIslands:
             mentioned = sorted({*inside, *(one for assertion in assertions for one in individuals_in(assertion))})
             for one in mentioned:
                 known = self._layer.bounds(self._node(one))[0] & self._named
-                assertions.update(dict.fromkeys(ClassAssertion(self._concepts[name], one) for name in bits(known)))
+                assertions.update(dict.fromkeys(ClassAssertion(self._classes[name], one) for name in bits(known)))
             owed = self._not_entailed(owed, tuple(assertions))
             wider = (
                 mentioned if len(mentioned) > len(inside) or not owed else list(self._store.assertions.individuals())

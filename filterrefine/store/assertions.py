@@ -65,7 +65,7 @@ class StoredAssertions:
             yield from self._compound
 
     def _read(self, condition: str, *parameters: object) -> Iterator[Assertion]:
-        words, form = self._words, self._store.form
+        words, form = self._words, self._store.core
         for p, o, subject, text in self._store.connection.execute(f"{_SELECT} AND {condition}", parameters):
             if p == words.type:
                 if o in words.name_of and (words.name_of[o] != TOP or text in form.classes):

@@ -5,17 +5,20 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterator
-
-from sroiq.normal import normalize
+from functools import partial
 
 from filterrefine.reading.imports import ALWAYS_RESOLVED
 from filterrefine.reading.mapping import Usage, read_schema
 from filterrefine.reading.vocabulary import STRUCTURAL_PREDICATES, STRUCTURAL_TYPES, is_builtin
-from filterrefine.schema import Schema
 from filterrefine.store.sql import id_list
 from filterrefine.store.store import Store
+from filterrefine.store.vocabulary import DIFFERENT_FROM, SAME_AS
 from filterrefine.terms import RDF_TYPE, Triple, is_blank, is_literal
-from sroiq.clauses import NormalForm
+from sroiq.definitions import split_definitions
+from sroiq.normal import normalize
+
+# The mapping names a literal value of these as unsupported.
+_CHECKED = (RDF_TYPE, SAME_AS, DIFFERENT_FROM)
 
 
 class Compiler:
@@ -37,7 +40,10 @@ class Compiler:
             text for text in self._types.values() if not (is_blank(text) or is_literal(text) or is_builtin(text))
         )
         self._usage = {
-            text: self._usage_of(term) for term, text in sorted(self._predicates.items()) if not is_builtin(text)
+            text: usage
+            for term, text in sorted(self._predicates.items())
+            if text in _CHECKED or not is_builtin(text)
+            if (usage := self._usage_of(term)).literals or text not in _CHECKED
         }
         self._structural = sorted(self._read_structural())
 
@@ -46,15 +52,21 @@ class Compiler:
         seen = (self._structural, self._classes, sorted(self._usage.items()))
         return hashlib.blake2b(json.dumps(seen).encode(), digest_size=16).hexdigest()
 
-    def compile(self) -> tuple[Schema, NormalForm]:
+    def compile(self) -> dict[str, object]:
+        """The entries of the table `meta` that hold the terminology."""
         schema = read_schema(self._structural, self._classes, self._usage)
-        form = normalize(
-            schema.axioms,
+        compiled = partial(
+            normalize,
             classes=sorted(schema.classes),
             roles=sorted(schema.object_properties),
             properties=sorted(schema.data_properties),
         )
-        return schema, form
+        form = compiled(schema.axioms)
+        left_out = {axiom for axiom, _ in form.unsupported}
+        supported = [axiom for axiom in schema.axioms if axiom not in left_out]
+        axioms, deferred = split_definitions(supported)
+        core = form if axioms == supported else compiled(axioms)
+        return {"schema": schema, "form": form, "core": core, "deferred": deferred}
 
     def _read_structural(self) -> Iterator[Triple]:
         for condition in (self._by_predicate, self._by_type):
@@ -68,6 +80,8 @@ class Compiler:
             return bool(self._store.scalar(f"SELECT 1 FROM triple WHERE p = ? AND {condition} LIMIT 1", predicate))
 
         declared = self._store.scalar(f"SELECT 1 FROM triple WHERE {self._by_type} AND s = ?", predicate)
+        if is_builtin(self._predicates[predicate]):
+            return Usage(exists("o < 0"), True, False)
         return Usage(exists("o < 0"), exists("o > 0"), not declared and exists(f"s IN ({self._entities})"))
 
 
@@ -81,7 +95,7 @@ def distinct(store: Store, column: str, condition: str = "1") -> Iterator[int]:
 
 
 def caveats(store: Store) -> list[str]:
-    known = {iri for (iri,) in store.connection.execute("SELECT iri FROM document")} | store.schema.ontologies
+    known = {iri for (iri,) in store.connection.execute("SELECT iri FROM document")}
     found = [f"the import <{iri}> is missing" for iri in sorted(missing_imports(store.schema.imports, known))]
     found += [f"not supported: {sentence}" for sentence in store.schema.unsupported]
     if store.form.unsupported:

@@ -16,6 +16,7 @@ from filterrefine.store.sql import rep
 from filterrefine.terms import Triple
 from sroiq.axioms import Assertion, Axiom
 from sroiq.clauses import NormalForm
+from sroiq.concepts import Concept
 
 if TYPE_CHECKING:
     from filterrefine.store.assertions import StoredAssertions
@@ -115,6 +116,17 @@ class Store:
     def form(self) -> NormalForm:
         form: NormalForm = self.remember("form", lambda: codec.loads(self.meta("form")))
         return form
+
+    @property
+    def core(self) -> NormalForm:
+        """What the bounds are kept for: `form` without the definitions in `deferred`; see `sroiq.definitions`."""
+        core: NormalForm = self.remember("core", lambda: codec.loads(self.meta("core")))
+        return core
+
+    @property
+    def deferred(self) -> dict[str, Concept]:
+        deferred: dict[str, Concept] = self.remember("deferred", lambda: codec.loads(self.meta("deferred")))
+        return deferred
 
     @property
     def terminology(self) -> tuple[Axiom, ...]:

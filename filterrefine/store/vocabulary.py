@@ -8,7 +8,7 @@ from typing import NamedTuple
 from filterrefine.store.sql import DIRECTIONS, id_list
 from filterrefine.store.store import Store
 from filterrefine.terms import RDF_TYPE
-from sroiq.clauses import INTERNAL, TOP
+from sroiq.clauses import INTERNAL, RECOGNISED, TOP
 from sroiq.concepts import OWL
 
 SAME_AS, DIFFERENT_FROM, NAMED_INDIVIDUAL = OWL + "sameAs", OWL + "differentFrom", OWL + "NamedIndividual"
@@ -33,10 +33,10 @@ class Branch(NamedTuple):
 
 class Vocabulary:
     def __init__(self, store: Store) -> None:
-        form, ids = store.form, store.term_ids
+        form, ids = store.core, store.term_ids
         self.type, self.same_as, self.different_from, named, _ = ids(BUILT_IN_TERMS).values()
-        internal = "SELECT id FROM term WHERE text >= ?1 AND text < ?1 || char(127)"
-        self.internal = [term for (term,) in store.connection.execute(internal, (INTERNAL,))]
+        internal = "SELECT id FROM term WHERE text >= ?1 AND text < ?1 || char(127) AND text NOT GLOB ?2"
+        self.internal = [term for (term,) in store.connection.execute(internal, (INTERNAL, RECOGNISED + "*"))]
         self.roles = list(ids(form.roles).values())
         self.properties = list(ids(form.properties).values())
         self.role_of = {term: 2 * index for index, term in enumerate(self.roles)}

@@ -1,0 +1,105 @@
+"""Definitions whose sufficient direction matters only to those who ask for the class.
+
+If A ≡ C and A occurs elsewhere only positively, then any model of the rest with A ⊑ C becomes a model of everything
+when A is enlarged to C. So C ⊑ A decides nothing about consistency or about other classes.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sroiq.axioms import (
+    Axiom,
+    ClassAssertion,
+    DataPropertyDomain,
+    EquivalentClasses,
+    RoleDomain,
+    RoleRange,
+    SubClassOf,
+)
+from sroiq.clauses import RECOGNISED
+from sroiq.concepts import NOTHING, THING, All, And, AtLeast, Class, Concept, DataSome, HasSelf, OneOf, Or, Some
+from sroiq.walk import signature
+
+
+class Core(NamedTuple):
+    axioms: list[Axiom]
+    # Definitions whose sufficient direction is a disjunction. The core lacks it, so a query must unfold them.
+    deferred: dict[str, Concept]
+
+
+def split_definitions(axioms: Sequence[Axiom]) -> Core:
+    constrained = Counter(iri for axiom in axioms for iri in _not_only_positive(axiom))
+    core = Core([], {})
+    for axiom in axioms:
+        definition = _definition(axiom)
+        if definition is None or constrained[definition[0].iri] > 1:
+            core.axioms.append(axiom)
+            continue
+        name, concept = definition
+        core.axioms.append(SubClassOf(name, concept))
+        if _is_horn_condition(concept):
+            between = Class(RECOGNISED + name.iri)
+            core.axioms.extend([SubClassOf(concept, between), SubClassOf(between, name)])
+        else:
+            core.deferred[name.iri] = concept
+    return core
+
+
+def unfold(concept: Concept, deferred: Mapping[str, Concept]) -> Concept:
+    """An equivalent concept that the core alone answers completely."""
+
+    def visit(item: Any) -> Any:
+        if isinstance(item, Class):
+            return Or((item, deferred[item.iri])) if item.iri in deferred else item
+        if isinstance(item, tuple):
+            return tuple(map(visit, item))
+        if isinstance(item, Concept):
+            return type(item)(*(visit(getattr(item, field.name)) for field in dataclasses.fields(item)))
+        return item
+
+    unfolded: Concept = visit(concept)
+    return unfolded
+
+
+def _definition(axiom: Axiom) -> tuple[Class, Concept] | None:
+    if isinstance(axiom, EquivalentClasses) and len(axiom.operands) == 2:
+        name, concept = sorted(axiom.operands, key=lambda operand: not isinstance(operand, Class))
+        if isinstance(name, Class) and name not in (THING, NOTHING) and name.iri not in signature([concept]).classes:
+            return None if isinstance(concept, Class) else (name, concept)
+    return None
+
+
+def _not_only_positive(axiom: Axiom) -> set[str]:
+    match axiom:
+        case SubClassOf(sub, sup):
+            return {*signature([sub]).classes, *_guarded(sup)}
+        case RoleDomain() | RoleRange() | DataPropertyDomain() | ClassAssertion():
+            return set(_guarded(axiom.concept))
+    return set(signature([axiom]).classes)
+
+
+def _guarded(concept: Concept) -> Iterator[str]:
+    """The classes under a negation or an upper limit."""
+    match concept:
+        case And(operands) | Or(operands):
+            for operand in operands:
+                yield from _guarded(operand)
+        case Some() | All() | AtLeast():
+            yield from _guarded(concept.filler)
+        case Class():
+            pass
+        case _:
+            yield from signature([concept]).classes
+
+
+def _is_horn_condition(concept: Concept) -> bool:
+    match concept:
+        case And(operands) | Or(operands):
+            return all(map(_is_horn_condition, operands))
+        case Some(_, filler) | AtLeast(1, _, filler):
+            return _is_horn_condition(filler)
+    return isinstance(concept, Class | OneOf | HasSelf | DataSome)

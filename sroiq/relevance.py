@@ -1,0 +1,46 @@
+"""The clauses that can bear on some names.
+
+A name that leads neither to a conflict, nor to a new element or an equality, nor to a name that is asked for can be
+made true everywhere. The clauses that derive it then hold, and need not be looked at.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from sroiq.clauses import BOTTOM, RECOGNISED, TOP, NormalForm
+from sroiq.spread import mask_of
+
+
+def relevant_part(form: NormalForm, asked: Iterable[int], mentioned: Collection[str]) -> tuple[NormalForm, int]:
+    """The clauses and the mask of their names. `mentioned` are the classes whose definitions the question needs."""
+    unused = {
+        name
+        for iri, name in form.classes.items()
+        if iri.startswith(RECOGNISED) and iri.removeprefix(RECOGNISED) not in mentioned
+    }
+    implications = [clause for clause in form.implications if unused.isdisjoint(clause.body)]
+    acting = (form.minimums, form.maximums, form.nominals, form.values, form.loops, form.keys)
+    todo = [TOP, BOTTOM, *asked]
+    todo += [clause.trigger for clauses in (*acting, form.data_minimums, form.data_maximums) for clause in clauses]
+    todo += [clause.filler for clause in form.minimums] + [clause.filler for clause in form.maximums]
+    causes: dict[int, list[tuple[tuple[int, ...], tuple[int, ...]]]] = defaultdict(list)
+    for body, head in (*implications, *(((clause.trigger,), (clause.filler,)) for clause in form.universals)):
+        for name in head or (BOTTOM,):
+            causes[name].append((body, head))
+    names: set[int] = set()
+    while todo:
+        name = todo.pop()
+        if name not in names:
+            names.add(name)
+            todo += [cause for body, head in causes[name] if names.issuperset(head) for cause in body]
+    part = replace(
+        form,
+        implications=tuple(clause for clause in implications if names.issuperset(clause.head)),
+        universals=tuple(clause for clause in form.universals if clause.filler in names),
+        loop_tests=tuple(clause for clause in form.loop_tests if clause.result in names),
+        data_tests=tuple(clause for clause in form.data_tests if clause.result in names),
+    )
+    return part, mask_of(names)
