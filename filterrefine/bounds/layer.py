@@ -13,7 +13,7 @@ from filterrefine.bounds.kinds import Kinds
 from filterrefine.store.format import ID_COLUMN, QUERY_IDS
 from filterrefine.store.sql import id_list, rep, union
 from filterrefine.store.store import Store
-from filterrefine.store.vocabulary import Branch, vocabulary_of
+from filterrefine.store.vocabulary import Branch, core_vocabulary_of
 from sroiq.clauses import TOP, NormalForm
 from sroiq.spread import nominal_individuals
 
@@ -21,7 +21,7 @@ from sroiq.spread import nominal_individuals
 class Layer:
     def __init__(self, store: Store, form: NormalForm, base: Layer | None = None, prefix: str = "") -> None:
         self.store, self.form, self.base = store, form, base
-        self.execute, self.words = store.connection.execute, vocabulary_of(store)
+        self.execute, self.words = store.connection.execute, core_vocabulary_of(store)
         self.node, self.piece, self.pending = (prefix + table for table in ("node", "piece", "pending"))
         self.kinds: Kinds = Kinds(base.kinds.masks) if base else Kinds.load(store)
         self.edge_tables = ["triple", "link"] if store.has_rows("link") else ["triple"]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from filterrefine.store.sql import id_list
 from filterrefine.store.store import Store
-from filterrefine.store.vocabulary import vocabulary_of
+from filterrefine.store.vocabulary import core_vocabulary_of
 from filterrefine.terms import is_literal, term_literal
 from sroiq.axioms import (
     Assertion,
@@ -27,7 +27,7 @@ _SELECT = (
 
 class StoredAssertions:
     def __init__(self, store: Store) -> None:
-        self._store, self._words = store, vocabulary_of(store)
+        self._store, self._words = store, core_vocabulary_of(store)
         words = self._words
         self._all = id_list([*words.edge_predicates, words.same_as, words.type])
         self._between = id_list([*words.roles, words.same_as, words.different_from])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from filterrefine.store.sql import DIRECTIONS, id_list
 from filterrefine.store.store import Store
 from filterrefine.terms import RDF_TYPE
-from sroiq.clauses import INTERNAL, RECOGNISED, TOP
+from sroiq.clauses import INTERNAL, RECOGNISED, TOP, NormalForm
 from sroiq.concepts import OWL
 
 SAME_AS, DIFFERENT_FROM, NAMED_INDIVIDUAL = OWL + "sameAs", OWL + "differentFrom", OWL + "NamedIndividual"
@@ -32,8 +32,8 @@ class Branch(NamedTuple):
 
 
 class Vocabulary:
-    def __init__(self, store: Store) -> None:
-        form, ids = store.core, store.term_ids
+    def __init__(self, store: Store, form: NormalForm) -> None:
+        ids = store.term_ids
         self.type, self.same_as, self.different_from, named, _ = ids(BUILT_IN_TERMS).values()
         internal = "SELECT id FROM term WHERE text >= ?1 AND text < ?1 || char(127) AND text NOT GLOB ?2"
         self.internal = [term for (term,) in store.connection.execute(internal, (INTERNAL, RECOGNISED + "*"))]
@@ -61,4 +61,8 @@ class Vocabulary:
 
 
 def vocabulary_of(store: Store) -> Vocabulary:
-    return store.remember("vocabulary", lambda: Vocabulary(store))
+    return store.remember("vocabulary", lambda: Vocabulary(store, store.form))
+
+
+def core_vocabulary_of(store: Store) -> Vocabulary:
+    return store.remember("core vocabulary", lambda: Vocabulary(store, store.core))
