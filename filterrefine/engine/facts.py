@@ -82,8 +82,9 @@ class PathFacts:
         self._refiners: dict[Concept, tuple[Refiner, int, int | None]] = {}
         subject, target = Variable("subject"), Variable("object")
         pair = PathGoal(goal.edges, goal.property, goal.paths, subject, target)
-        join = pair.join({subject: "?1", target: "?2"}, upper=False)
-        self._is_known = f"SELECT 1 {'FROM' if join.tables else ''} {join.tables} WHERE {' AND '.join(join.conditions)}"
+        join = pair.join({subject: "r.x", target: "r.y"}, upper=False)
+        tables = " CROSS JOIN ".join(filter(None, ["(SELECT ? x, ? y) r", join.tables]))
+        self._is_known = f"SELECT 1 FROM {tables} WHERE {' AND '.join(join.conditions)}"
 
     def decide(self, facts: Iterable[tuple[int, ...]]) -> Truths:
         truths: Truths = dict.fromkeys(facts, True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from islands.bounded.graph import BoundedGraph
 from sroiq.clauses import TOP_BIT, NormalForm
 from sroiq.concepts import Literal
-from sroiq.spread import Spread, disjoint_roles, roles_below
+from sroiq.spread import Spread, disjoint_roles, roles_below, with_inverses
 
 # Neighbours are alike when they have the same roles to the centre and the same label.
 Likeness = tuple[tuple[int, ...], int]
@@ -26,6 +26,7 @@ class Interest(NamedTuple):
     sent: dict[int, int]  # for each role, the undecided names that could cross an edge
     shown: dict[int, int]  # and all that could cross it, which a stub must show if it has them
     counted: frozenset[int]
+    structural: frozenset[int]  # their edges matter whatever the neighbour is
     copies: int  # how many alike neighbours counting can tell apart
     properties: frozenset[int]
 
@@ -48,7 +49,6 @@ class Stars:
         self._form, self._graph, self._free = form, graph, free
         self._spread = Spread(form, form.universals)
         self._disjoint = disjoint_roles(form)
-        self._key_roles = roles_below(form, (role for key in form.keys for role in key.roles))
         self._nominals = frozenset(graph.nominals.values())
         self._interest = cache(self._find_interest)
         self._hubs: dict[int, Star] = {}
@@ -75,7 +75,7 @@ class Stars:
             sent = interest.sent[role]
             if role in interest.counted:
                 label = names
-            elif sent & ~names or role in self._disjoint or role in self._key_roles or neighbour in self._nominals:
+            elif sent & ~names or role in interest.structural or neighbour in self._nominals:
                 label = names & interest.shown[role]
             else:
                 continue
@@ -100,16 +100,19 @@ class Stars:
         counted = roles_below(form, (clause.role for clause in maximums))
         to_nominals = {clause.role for clause in form.values if possible >> clause.trigger & 1}
         sent = {role: self._spread.gift(role, possible & ~known) for role in range(len(form.super_roles))}
-        roles = counted | self._disjoint | to_nominals | {role for role, names in sent.items() if names}
+        # Merging the ends of an edge makes it a loop.
+        looping = with_inverses(test.role for test in form.loop_tests if (possible & ~known) >> test.result & 1)
+        structural = self._disjoint | roles_below(form, looping)
         # Tests on asserted values are already in the lower bound; values matter only where they are compared.
         compared = {one for pair in form.disjoint_properties for one in pair}
         compared.update(clause.property for clause in form.data_maximums if possible >> clause.trigger & 1)
         compared.update(test.property for test in form.data_tests if self._free >> test.result & 1)
         for key in form.keys:
             if possible >> key.trigger & 1:
-                roles |= roles_below(form, key.roles)
+                structural |= roles_below(form, key.roles)
                 compared.update(key.properties)
         properties = frozenset(one for one, above in enumerate(form.super_properties) if above & compared)
+        roles = counted | structural | to_nominals | {role for role, names in sent.items() if names}
         shown = {role: TOP_BIT | self._spread.gift(role, possible) for role in roles}
         copies = 1 + max((clause.number for clause in maximums), default=0)
-        return Interest(roles, sent, shown, counted, copies, properties)
+        return Interest(roles, sent, shown, counted, structural, copies, properties)
