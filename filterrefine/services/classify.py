@@ -83,7 +83,7 @@ def classify(engine: Engine, inquiry: Inquiry) -> Hierarchy:
     with engine.store.snapshot():
         engine.require_consistency(inquiry)
         with inquiry.stage("classification"):
-            above, undecided = Subsumptions(engine, inquiry.deadline).superclasses()
+            above, undecided = Subsumptions(engine, inquiry.deadline).superclasses(inquiry)
         short = Names(engine.store).short
         names = {name: short(name) for name in (*above, NOTHING.iri)}
     if undecided:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import nullcontext
+from collections.abc import Generator, Iterator
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
@@ -69,7 +69,8 @@ def export(
         format = format or format_of(output)
     with store.snapshot(), replaced(output) if isinstance(output, str | os.PathLike) else nullcontext(output) as file:
         hierarchy = _hierarchy(engine, inquiry) if inferred else None
-        write_triples(counted(_statements(engine, hierarchy, inquiry)), file, format or "turtle", store.prefixes)
+        with closing(_statements(engine, hierarchy, inquiry)) as statements:
+            write_triples(counted(statements), file, format or "turtle", store.prefixes)
     return Export(written, tuple(inquiry.reasons), tuple(inquiry.undecided))
 
 
@@ -97,7 +98,7 @@ def _hierarchy(engine: Engine, inquiry: Inquiry) -> list[Triple]:
     ]
 
 
-def _statements(engine: Engine, hierarchy: list[Triple] | None, inquiry: Inquiry) -> Iterator[Triple]:
+def _statements(engine: Engine, hierarchy: list[Triple] | None, inquiry: Inquiry) -> Generator[Triple, None, None]:
     store = engine.store
     yield from store.connection.execute(_ASSERTED, (RDF_TYPE,))
     if hierarchy is not None:

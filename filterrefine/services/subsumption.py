@@ -7,13 +7,15 @@ and the rest is refuted on the island of a new individual, as the refine step wo
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from filterrefine.bounds.graph import LayerGraph
+from filterrefine.bounds.layer import Layer
+from filterrefine.engine.inquiry import Inquiry
 from filterrefine.services.neighbourhood import Neighbourhoods
 from islands.bounded.builder import IslandBuilder, Shape
 from islands.bounded.judge import Judge, Task
@@ -38,7 +40,7 @@ class Subsumptions:
         self._classes = sorted(self._store.schema.classes)
         self._exact = True  # whether `_reasoner` has all that can matter
 
-    def superclasses(self) -> tuple[dict[str, set[str]], list[str]]:
+    def superclasses(self, inquiry: Inquiry) -> tuple[dict[str, set[str]], list[str]]:
         """What is above each class and owl:Thing, and the classes of which that may not be all."""
         from sroiq.taxonomy import classify
 
@@ -48,13 +50,15 @@ class Subsumptions:
         except OutOfTimeError:
             return found, self._classes
         undecided = set(taxonomy.undecided)
+        probe = None if self._exact else _Probe(*self._engine.layers.naming_classes(inquiry), self._deadline)
         for name, above in found.items():
             above.update(taxonomy.ancestors.get(name, ()), taxonomy.equivalents.get(name, ()))
             if name in taxonomy.unsatisfiable:
                 above.add(NOTHING.iri)
-            elif not self._exact:
+            elif probe:
                 try:
-                    above |= self._from_all_data(name, [c for c in (NOTHING.iri, *self._classes) if c not in above])
+                    candidates = [other for other in (NOTHING.iri, *self._classes) if other not in above]
+                    above |= self._from_all_data(name, candidates, probe)
                 except OutOfTimeError:
                     undecided.add(name)
         return found, sorted(undecided)
@@ -70,14 +74,14 @@ class Subsumptions:
         return sorted(filter(verdicts.get, verdicts)), [name for name in self._classes if name not in verdicts]
 
     def _is_unsatisfiable(self, name: str, patience: float | None) -> bool:
-        if self._inhabited >> self._store.form.classes[name] & 1:
+        if self._inhabited >> self._engine.layers.base.form.classes[name] & 1:
             return False
         self._deadline.check()
         reasoner = self._reasoner
         limits = [seconds for seconds in (patience, self._deadline.remaining()) if seconds is not None]
         if not reasoner.satisfiable(Class(name), deadline=Deadline(min(limits, default=None))):
             return True
-        return not self._exact and bool(self._from_all_data(name, [NOTHING.iri]))
+        return not self._exact and bool(self._from_all_data(name, [NOTHING.iri], self._probe))
 
     @cached_property
     def _inhabited(self) -> int:
@@ -110,46 +114,52 @@ class Subsumptions:
             axioms.append(assertion)
         return Reasoner(axioms)
 
-    def _from_all_data(self, name: str, candidates: Iterable[str]) -> set[str]:
+    @cached_property
+    def _probe(self) -> _Probe:
+        return _Probe(self._engine.layers.base, {}, self._deadline)
+
+    def _from_all_data(self, name: str, candidates: Iterable[str], probe: _Probe) -> set[str]:
         """Those of the candidates that are above the class."""
-        standing = [other for other in candidates if other != name]
-        layer = self._engine.layers.base
-        if not (layer.is_one_piece or self._store.has_rows("pending")):
-            for with_nominals in (False, True):
-                standing = self._unrefuted(name, standing, with_nominals)
         return {
             other
-            for other in standing
+            for other in probe.unrefuted(name, [other for other in candidates if other != name])
             if self._whole_reasoner.subsumes(Class(other), Class(name), deadline=self._deadline)
         }
 
-    def _unrefuted(self, name: str, candidates: Collection[str], with_nominals: bool) -> list[str]:
-        """Only refutations count: the upper bounds that an island assumes know nothing of the new individual."""
-        shape = (self._pieces_of_nominals if with_nominals else self._stubs_of_nominals) if candidates else None
-        if shape is None:
-            return list(candidates)
-        number, problem = self._store.form.classes, shape.problem
-        new = len(problem.labels)
-        problem = problem._replace(labels=(*problem.labels, TOP_BIT | 1 << number[name]), absent=(*problem.absent, 0))
-        questions = {(new, number[other]): other for other in candidates}
-        verdict = self._judge.decide(Task(shape._replace(problem=problem), tuple(questions)), self._deadline)
+
+class _Probe:
+    """A new individual beside the nominals. It only refutes: the upper bounds of an island know nothing of it."""
+
+    def __init__(self, layer: Layer, recognised: Mapping[int, Class], deadline: Deadline) -> None:
+        self._layer, self._deadline = layer, deadline
+        self._asked_as = layer.form.classes | {named.iri: number for number, named in recognised.items()}
+        self._judge = Judge(layer.form)
+        self._builder = IslandBuilder(layer.form, LayerGraph(layer), layer.program.names)
+
+    def unrefuted(self, name: str, candidates: list[str]) -> list[str]:
+        """The candidates that may be above the class."""
+        layer = self._layer
+        if layer.is_one_piece or layer.store.has_rows(layer.pending):
+            return candidates
+        candidates = self._standing(name, candidates, self._nominals_as_stubs)
+        if candidates and self._nominals_as_members:
+            return self._standing(name, candidates, self._nominals_as_members)
+        return candidates
+
+    def _standing(self, name: str, candidates: list[str], shape: Shape) -> list[str]:
         self._deadline.check()
-        return [other for asked, other in questions.items() if asked in verdict.entailed or asked in verdict.unsettled]
+        problem, label = shape.problem, TOP_BIT | 1 << self._layer.form.classes[name]
+        questions = {other: (len(problem.labels), self._asked_as[other]) for other in candidates}
+        problem = problem._replace(labels=(*problem.labels, label), absent=(*problem.absent, 0))
+        task = Task(shape._replace(problem=problem), tuple(dict.fromkeys(questions.values())))
+        verdict = self._judge.decide(task, self._deadline)
+        return [other for other, asked in questions.items() if asked in verdict.entailed or asked in verdict.unsettled]
 
     @cached_property
-    def _judge(self) -> Judge:
-        return Judge(self._store.form)
-
-    @cached_property
-    def _builder(self) -> IslandBuilder:
-        layer = self._engine.layers.base
-        return IslandBuilder(layer.form, LayerGraph(layer), layer.program.names)
-
-    @cached_property
-    def _stubs_of_nominals(self) -> Shape:
+    def _nominals_as_stubs(self) -> Shape:
         return self._builder.build([]).shape
 
     @cached_property
-    def _pieces_of_nominals(self) -> Shape | None:
-        members = self._builder.around(self._engine.layers.base.nominals().values())
+    def _nominals_as_members(self) -> Shape | None:
+        members = self._builder.around(self._layer.nominals().values())
         return None if members is None else self._builder.build(members).shape
