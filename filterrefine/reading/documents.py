@@ -5,7 +5,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import islice
+from itertools import chain, islice
 from operator import itemgetter
 
 from filterrefine.errors import InputError
@@ -20,6 +20,7 @@ from sroiq.concepts import OWL
 
 # Files that people edit are small, and our own parser is the better at finding their mistakes.
 SMALL_XML_BYTES = 200_000
+_PARSED_AT_ONCE = 1000  # few enough to stay in the processor's cache while they are checked
 _ONTOLOGY, _IMPORTS, _VERSION = OWL + "Ontology", OWL + "imports", OWL + "versionIRI"
 _REFERENCES = names(OWL, "imports priorVersion backwardCompatibleWith incompatibleWith")
 _HEADER_PREDICATES = _REFERENCES | {_VERSION}
@@ -52,15 +53,18 @@ class Document:
         """Lists of at most `size` triples. Those with blank nodes come last, and a triple may come twice."""
         try:
             with closing(BlankTriples()) as blanks:
-                for batch in self._parsed(size):
+                triples: list[Triple] = []
+                for batch in self._parsed(min(size, _PARSED_AT_ONCE)):
                     if batch is RESTART:
                         blanks.close()
                     check_literals(batch.values, self.source.name, self.source.base)
                     check_literals(batch.blanks, self.source.name, self.source.base)
                     blanks.add(batch.blanks)
-                    if triples := batch.links + batch.values:
-                        yield triples
-                labelled = blanks.labelled()
+                    triples += batch.links + batch.values
+                    if len(triples) >= size:
+                        yield triples[:size]
+                        triples = triples[size:]
+                labelled = chain(triples, blanks.labelled())
                 while triples := list(islice(labelled, size)):
                     yield triples
         except sqlite3.Error as error:

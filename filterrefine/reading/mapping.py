@@ -233,7 +233,7 @@ class _Mapper:
         """For the axioms that data properties cannot have."""
         role = self.read.role(node)
         kind = self._kinds.of_property(role.iri)
-        if kind == Kind.DATA or (Kind.DATA in kind and used_as(self._usage.get(role.iri)) == Kind.DATA):
+        if kind == Kind.DATA or (kind & Kind.DATA and used_as(self._usage.get(role.iri)) == Kind.DATA):
             raise NotDlError(f"{shown(role.iri)} is a data property")
         return role
 
@@ -279,7 +279,7 @@ class _Mapper:
         roles, properties = [], []
         for node in members:
             kind = self._kinds.of_property(node)
-            if kind == Kind.DATA or (Kind.DATA in kind and used_as(self._usage.get(node)) == Kind.DATA):
+            if kind == Kind.DATA or (kind & Kind.DATA and used_as(self._usage.get(node)) == Kind.DATA):
                 properties.append(self.read.data_property(node))
             else:
                 roles.append(self.read.role(node))

@@ -6,6 +6,7 @@ import io
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import chain, islice
 from operator import itemgetter
 from typing import Any
@@ -140,6 +141,7 @@ class RdfReader:
     def _batch(self, quads: Iterable[Quad], may_be_relative: bool) -> Batch:
         batch = Batch([], [], [])
         link, value, blank = batch.links.append, batch.values.append, batch.blanks.append
+        predicate = cache(self._predicate)
         for quad in quads:
             subject, object_ = quad.subject, quad.object
             if type(subject) is NamedNode:
@@ -149,18 +151,18 @@ class RdfReader:
                 if type(object_) is Literal:
                     value((subject.value, quad.predicate.value, str(object_)))
                     continue
-            blank((self._term(subject), self._predicate(quad.predicate.value), self._term(object_)))
+            blank((self._term(subject), predicate(quad.predicate.value), self._term(object_)))
         iris = [*chain.from_iterable(batch.links), *map(itemgetter(0), batch.values), *map(itemgetter(1), batch.values)]
         if not are_clean(iris, may_be_relative):
-            batch.links[:] = [(self._iri(s), self._predicate(p), self._iri(o)) for s, p, o in batch.links]
-            batch.values[:] = [(self._iri(s), self._predicate(p), o) for s, p, o in batch.values]
+            batch.links[:] = [(self._iri(s), predicate(p), self._iri(o)) for s, p, o in batch.links]
+            batch.values[:] = [(self._iri(s), predicate(p), o) for s, p, o in batch.values]
         return batch
 
     def _term(self, term: object) -> str:
-        if isinstance(term, NamedNode):
-            return self._iri(term.value)
-        if isinstance(term, BlankNode | Literal):
+        if type(term) is BlankNode or type(term) is Literal:
             return str(term)
+        if type(term) is NamedNode:
+            return self._iri(term.value)
         raise InputError(f"{self._source.name}: {_TRIPLE_TERMS}")
 
     def _predicate(self, iri: str) -> str:

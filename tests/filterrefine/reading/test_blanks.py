@@ -4,9 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rdflib.compare import isomorphic
 
+from filterrefine import KnowledgeBase
 from filterrefine.reading import blanks
 from filterrefine.reading.blanks import BlankTriples
 from tests.support.reading import EX, turtle
+from tests.support.syntaxes import SMALL
 
 NODES = [f"_:n{n}" for n in range(7)]
 terms = st.sampled_from([*NODES, EX + "a"])
@@ -69,3 +71,11 @@ def test_long_chains(is_ring):
     result = labelled(chain)
     assert len(result) == length
     assert labelled(chain[::-1]) == result
+
+
+def test_a_store_matches_statements_across_syntaxes(desk):
+    files = [desk.write(content, f"{index}.owl") for index, content in enumerate(SMALL.values())]
+    with KnowledgeBase.open() as kb:
+        assert kb.load(files[0]) == 6
+        assert kb.load(*files) == 0
+        assert kb.remove(files[-1]) == 6

@@ -5,11 +5,13 @@ import pytest
 from filterrefine.errors import InputError
 from filterrefine.reading.mapping import read_concept
 from filterrefine.reading.ontology import axioms_of, read_axioms
+from filterrefine.writing.rdf import axiom_triples
 from sroiq import axioms as a
 from sroiq import concepts as c
 from sroiq.concepts import OWL, XSD
 from tests.support.corpus import CORPUS, needs_corpus
 from tests.support.reading import EX, turtle
+from tests.support.syntaxes import RICH_FUNCTIONAL
 
 A, B, C = (c.Class(EX + name) for name in "ABC")
 p, q, x, y = (EX + name for name in "pqxy")
@@ -212,3 +214,9 @@ def test_corpus_has_nothing_unsupported(suite):
     for path in files:
         if not path.name.startswith("university0-"):
             assert read_axioms(path)[0].unsupported == (), path
+
+
+def test_written_axioms_are_read_back(desk):
+    axioms = desk.axioms(RICH_FUNCTIONAL)
+    schema, read = axioms_of(axiom_triples(sorted(axioms, key=repr)))
+    assert (set(read), schema.unsupported) == (axioms, ())
