@@ -32,7 +32,7 @@ def find_justification(
     """
     names = names_in(goal) if goal else frozenset()
     module = [store.schema.axioms[position] for position in Modules(store.schema.axioms).top(names)]
-    terminology = [axiom for axiom in module if not isinstance(axiom, Assertion)]
+    terminology: list[Axiom] = [axiom for axiom in module if not isinstance(axiom, Assertion)]
     locality = Locality(names | names_in(*module), others_full=True)
 
     def matters(assertion: Assertion) -> bool:

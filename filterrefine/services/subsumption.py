@@ -24,6 +24,7 @@ from sroiq.clauses import TOP_BIT
 from sroiq.concepts import NOTHING, THING, TOP_ROLE, Class
 from sroiq.deadline import Deadline, OutOfTimeError
 from sroiq.reasoner import Reasoner
+from sroiq.taxonomy import classify
 from sroiq.walk import signature
 
 if TYPE_CHECKING:
@@ -42,13 +43,11 @@ class Subsumptions:
 
     def superclasses(self, inquiry: Inquiry) -> tuple[dict[str, set[str]], list[str]]:
         """What is above each class and owl:Thing, and the classes of which that may not be all."""
-        from sroiq.taxonomy import classify
-
         found: dict[str, set[str]] = {name: set() for name in (THING.iri, *self._classes)}
         try:
             taxonomy = classify(self._reasoner, self._classes, self._deadline)
         except OutOfTimeError:
-            return found, self._classes
+            return found, sorted(found)
         undecided = set(taxonomy.undecided)
         probe = None if self._exact else _Probe(*self._engine.layers.naming_classes(inquiry), self._deadline)
         for name, above in found.items():
