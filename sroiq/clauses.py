@@ -9,7 +9,7 @@ to follow single edges under `super_roles`. A `trigger` is one name; the clause 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sroiq.axioms import Axiom
@@ -166,3 +166,4 @@ class NormalForm:
     disjoint_properties: tuple[tuple[int, int], ...]
     keys: tuple[Key, ...]
     unsupported: tuple[Unsupported, ...]
+    definitions: dict[str, DataRange] = field(default_factory=dict)  # defined datatypes; clauses have them expanded

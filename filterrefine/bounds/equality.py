@@ -13,11 +13,11 @@ from filterrefine.bounds.keys import Keys
 from filterrefine.bounds.layer import Layer
 from filterrefine.bounds.pieces import dissolve
 from filterrefine.bounds.propagation import Propagation
-from filterrefine.bounds.sets import connected
 from filterrefine.store.dictionary import intern_literal
 from filterrefine.store.sql import id_list, rep
 from filterrefine.terms import literal_term
 from sroiq.clauses import TOP
+from sroiq.sets import connected
 from sroiq.spread import roles_below
 
 NEW_LINKS = "new_link"

@@ -11,7 +11,6 @@ from collections.abc import Iterator
 
 from filterrefine.bounds.graph import LayerGraph
 from filterrefine.bounds.layer import Layer
-from filterrefine.bounds.sets import connected
 from filterrefine.engine.court import Court
 from filterrefine.engine.inquiry import Inquiry
 from filterrefine.store.dictionary import intern_literal
@@ -20,6 +19,7 @@ from filterrefine.terms import literal_term
 from islands.bounded.builder import PATIENT_ROUNDS, BoundedIsland, IslandBuilder, behind
 from islands.bounded.judge import Extras, Task
 from sroiq.problem import ANONYMOUS
+from sroiq.sets import connected
 
 CHUNK = 20_000
 STAGE = "checking consistency"

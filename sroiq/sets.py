@@ -1,11 +1,14 @@
 """Joining sets that overlap."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TypeVar
+
+T = TypeVar("T", bound=Hashable)
 
 
-def connected(sets: Iterable[Sequence[int]]) -> list[list[int]]:
+def connected(sets: Iterable[Sequence[T]]) -> list[list[T]]:
     """The unions of overlapping sets that have more than one member."""
-    group_of: dict[int, list[int]] = {}
+    group_of: dict[T, list[T]] = {}
     for members in sets:
         for member in members[1:]:
             if member != members[0]:

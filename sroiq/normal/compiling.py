@@ -1,0 +1,235 @@
+"""Axioms as inclusions between concepts and between roles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations, pairwise
+
+from sroiq import axioms as ax
+from sroiq.axioms import Axiom, Trait
+from sroiq.clauses import BOTTOM, INTERNAL, TOP, DataTest, Key, NormalForm, Universal, Unsupported, Value
+from sroiq.concepts import (
+    ANY_LITERAL,
+    BOTTOM_DATA_PROPERTY,
+    BOTTOM_ROLE,
+    NOTHING,
+    THING,
+    TOP_ROLE,
+    All,
+    And,
+    AtMost,
+    Class,
+    Concept,
+    DataAll,
+    DataAtMost,
+    DataNot,
+    DataOneOf,
+    DataSome,
+    HasSelf,
+    Not,
+    OneOf,
+    Role,
+)
+from sroiq.normal.draft import Draft
+from sroiq.normal.roles import Automata, close_hierarchy
+from sroiq.normal.structure import Structure
+from sroiq.normal.support import UnsupportedError, expanded, problem_with
+from sroiq.walk import Signature, nnf, signature
+
+# Every element has an edge to the hub, so two such edges join any two elements.
+HUB, TO_HUB = INTERNAL + "hub", Role(INTERNAL + "to-hub")
+# More disjoint classes than this are told apart by a binary code, not pair by pair.
+PAIRWISE_LIMIT = 40
+
+
+def normalize(
+    axioms: Iterable[Axiom], *, classes: Iterable[str] = (), roles: Iterable[str] = (), properties: Iterable[str] = ()
+) -> NormalForm:
+    """Plain assertions only add to the signature, as do the keywords."""
+    axioms = list(axioms)
+    used, draft = signature(axioms), Draft()
+    used = used._replace(
+        classes=used.classes.union(classes), roles=used.roles.union(roles), properties=used.properties.union(properties)
+    )
+    compiler = _Compiler(draft)
+    compiler.declare(used)
+    axioms = [axiom for axiom in axioms if not isinstance(axiom, ax.Assertion) or is_compound(axiom)]
+    compiler.read_hierarchies(axioms)
+    compiler.read_definitions(axioms)
+    for axiom in axioms:
+        compiler.add(axiom)
+    return draft.finish()
+
+
+def extend(form: NormalForm, concept: Concept, *, first_free: int = 0) -> tuple[NormalForm, int]:
+    """Append clauses for concept ⊑ name. They use only names from `first_free` on besides those of classes."""
+    draft = Draft(form, first_free)
+    compiler, concept = _Compiler(draft), expanded(concept, form.definitions)
+    compiler.declare(signature([concept]))
+    if problem := problem_with(concept, compiler.is_simple):
+        raise UnsupportedError(problem)
+    name = compiler.structure.implied_by(nnf(concept))
+    return draft.finish(), name
+
+
+def add_assertions(form: NormalForm, assertions: Sequence[Axiom], words: Signature) -> NormalForm:
+    """Append compound assertions, and number the classes and properties among `words` that are new."""
+    draft = Draft(form)
+    compiler = _Compiler(draft)
+    compiler.declare(words)
+    for assertion in assertions:
+        compiler.add(assertion)
+    return draft.finish()
+
+
+def is_compound(assertion: Axiom) -> bool:
+    """Whether an assertion takes clauses."""
+    if isinstance(assertion, ax.ClassAssertion):
+        return not isinstance(assertion.concept, Class)
+    return isinstance(assertion, ax.NegativeRoleAssertion | ax.NegativeDataAssertion)
+
+
+class _Compiler:
+    def __init__(self, draft: Draft) -> None:
+        self._draft, self._automata = draft, Automata(draft)
+        self.structure = Structure(draft, self._automata)
+
+    def is_simple(self, role: Role) -> bool:
+        return self._automata.is_simple(self._draft.role(role))
+
+    def declare(self, words: Signature) -> None:
+        draft = self._draft
+        new_roles = sorted(words.roles - draft.roles.keys())
+        for iri in sorted(words.classes):
+            draft.name(iri)
+        for iri in new_roles:
+            draft.role(Role(iri))
+        for iri in sorted(words.properties):
+            known = len(draft.super_properties)
+            if draft.property(iri) == known and iri == BOTTOM_DATA_PROPERTY:
+                draft.add("data_tests", DataTest(known, ANY_LITERAL, BOTTOM))
+        if BOTTOM_ROLE.iri in new_roles:
+            draft.add("universals", Universal(TOP, draft.role(BOTTOM_ROLE), BOTTOM))
+        if TOP_ROLE.iri in new_roles:
+            to_hub = draft.role(TO_HUB)
+            draft.add("values", Value(TOP, to_hub, HUB))
+            self._automata.add(((to_hub, to_hub ^ 1), draft.role(TOP_ROLE)))
+
+    def read_hierarchies(self, axioms: Sequence[Axiom]) -> None:
+        draft = self._draft
+        inclusions: list[tuple[Role, Role]] = []
+        chains: list[tuple[Axiom, tuple[Role, ...], Role]] = []
+        for axiom in axioms:
+            match axiom:
+                case ax.SubRoleOf((sub,), sup):
+                    inclusions.append((sub, sup))
+                case ax.SubRoleOf(roles, sup):
+                    chains.append((axiom, roles, sup))
+                case ax.EquivalentRoles(roles):
+                    inclusions += pairwise((*roles, *roles[:1]))
+                case ax.RoleTrait(role, Trait.SYMMETRIC):
+                    inclusions.append((role, role.inverse()))
+                case ax.RoleTrait(role, Trait.TRANSITIVE):
+                    chains.append((axiom, (role, role), role))
+        numbers = [(draft.role(sub), draft.role(sup)) for sub, sup in inclusions if sup.iri != TOP_ROLE.iri]
+        close_hierarchy(draft.super_roles, [*numbers, *((sub ^ 1, sup ^ 1) for sub, sup in numbers)])
+        below = [(a.sub, a.sup) for a in axioms if isinstance(a, ax.SubDataPropertyOf)]
+        close_hierarchy(draft.super_properties, [(draft.property(sub), draft.property(sup)) for sub, sup in below])
+
+        self._automata = Automata(draft)
+        self.structure = Structure(draft, self._automata)
+        for axiom, roles, sup in chains:
+            chain = tuple(map(draft.role, roles)), draft.role(sup)
+            if roles == (sup, sup) and sup.iri != TOP_ROLE.iri:
+                self._automata.add(chain)
+            elif sup.iri != TOP_ROLE.iri and not self._automata.add_if_regular(chain):
+                draft.add("unsupported", Unsupported(axiom, "the property chains are not regular"))
+        if BOTTOM_ROLE.iri in draft.roles:
+            self._automata.require(TOP, draft.role(BOTTOM_ROLE), BOTTOM)
+
+    def read_definitions(self, axioms: Sequence[Axiom]) -> None:
+        for axiom in axioms:
+            if isinstance(axiom, ax.DatatypeDefinition):
+                from sroiq.datatypes import is_supported
+
+                if is_supported(axiom.datatype):
+                    self._draft.add("unsupported", Unsupported(axiom, "a built-in datatype cannot be defined"))
+                elif self._draft.definitions.setdefault(axiom.datatype, axiom.range) != axiom.range:
+                    self._draft.add("unsupported", Unsupported(axiom, "the datatype has two definitions"))
+
+    def add(self, written: Axiom) -> None:
+        draft, include = self._draft, self.structure.include
+        axiom = expanded(written, draft.definitions)
+        if problem := problem_with(axiom, self.is_simple):
+            draft.add("unsupported", Unsupported(written, problem))
+            return
+        match axiom:
+            case ax.SubClassOf(sub, sup):
+                include(sub, sup)
+            case ax.EquivalentClasses(operands):
+                first, *others = sorted(operands, key=lambda one: not isinstance(one, Class)) or [THING]
+                for other in others:
+                    include(first, other)
+                    include(other, first)
+            case ax.DisjointClasses(operands):
+                self._add_disjoint(operands)
+            case ax.DisjointRoles(roles):
+                for pair in combinations(map(draft.role, roles), 2):
+                    draft.add("disjoint_roles", pair)
+            case ax.RoleDomain(role, concept):
+                include(THING, All(role.inverse(), concept))
+            case ax.RoleRange(role, concept):
+                include(THING, All(role, concept))
+            case ax.RoleTrait(role, trait):
+                self._add_trait(role, trait)
+            case ax.DisjointDataProperties(properties):
+                for pair in combinations(map(draft.property, properties), 2):
+                    draft.add("disjoint_properties", pair)
+            case ax.DataPropertyDomain(one, concept):
+                include(DataSome(one, ANY_LITERAL), concept)
+            case ax.DataPropertyRange(one, values) if values != ANY_LITERAL:
+                include(THING, DataAll(one, values))
+            case ax.FunctionalDataProperty(one):
+                include(THING, DataAtMost(1, one, ANY_LITERAL))
+            case ax.HasKey(concept, roles, properties):
+                self._add_key(concept, roles, properties)
+            case ax.ClassAssertion(concept, individual):
+                self._assert(individual, concept)
+            case ax.NegativeRoleAssertion(iri, subject, target):
+                self._assert(subject, All(Role(iri), Not(OneOf((target,)))))
+            case ax.NegativeDataAssertion(one, subject, value):
+                self._assert(subject, DataAll(one, DataNot(DataOneOf((value,)))))
+
+    def _assert(self, individual: str, concept: Concept) -> None:
+        self._draft.add("facts", (individual, self.structure.implying(nnf(concept))))
+
+    def _add_key(self, concept: Concept, roles: tuple[Role, ...], properties: tuple[str, ...]) -> None:
+        draft, trigger = self._draft, self.structure.implied_by(nnf(concept))
+        draft.add("keys", Key(trigger, tuple(map(draft.role, roles)), tuple(map(draft.property, properties))))
+
+    def _add_trait(self, role: Role, trait: Trait) -> None:
+        match trait:
+            case Trait.FUNCTIONAL:
+                self.structure.include(THING, AtMost(1, role, THING))
+            case Trait.INVERSE_FUNCTIONAL:
+                self.structure.include(THING, AtMost(1, role.inverse(), THING))
+            case Trait.ASYMMETRIC:
+                self._draft.add("disjoint_roles", (self._draft.role(role), self._draft.role(role) ^ 1))
+            case Trait.REFLEXIVE:
+                self.structure.include(THING, HasSelf(role))
+            case Trait.IRREFLEXIVE:
+                self.structure.include(HasSelf(role), NOTHING)
+
+    def _add_disjoint(self, operands: tuple[Concept, ...]) -> None:
+        if len(operands) <= PAIRWISE_LIMIT:
+            for pair in combinations(operands, 2):
+                self.structure.include(And(pair), NOTHING)
+            return
+        # Two different positions differ in some binary digit.
+        digits = [(self._draft.fresh(), self._draft.fresh()) for _ in range(len(operands).bit_length())]
+        for pair_of_names in digits:
+            self._draft.imply(pair_of_names, ())
+        for position, operand in enumerate(operands):
+            name = self.structure.implied_by(nnf(operand))
+            for digit, names in enumerate(digits):
+                self._draft.imply([name], [names[position >> digit & 1]])

@@ -1,0 +1,65 @@
+"""A normal form while it is being written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any
+
+from sroiq.clauses import BOTTOM, TOP, Implication, NormalForm
+from sroiq.concepts import NOTHING, THING, Role
+
+_LISTS = [field.name for field in fields(NormalForm) if field.name not in ("size", "classes", "definitions")]
+EMPTY = NormalForm(2, {THING.iri: TOP, NOTHING.iri: BOTTOM}, *[()] * len(_LISTS))  # type: ignore[arg-type]
+
+
+class Draft:
+    def __init__(self, form: NormalForm = EMPTY, first_free: int = 0) -> None:
+        self.size, self.classes = max(form.size, first_free), dict(form.classes)
+        self.definitions = dict(form.definitions)
+        self._lists: dict[str, list[Any]] = {name: list(getattr(form, name)) for name in _LISTS}
+        self._written: set[tuple[str, object]] = set()
+        self.super_roles: list[frozenset[int]] = self._lists["super_roles"]
+        self.super_properties: list[frozenset[int]] = self._lists["super_properties"]
+        self.chains: list[tuple[tuple[int, ...], int]] = self._lists["chains"]
+        self.roles = {iri: 2 * index for index, iri in enumerate(form.roles)}
+        self._properties = {iri: index for index, iri in enumerate(form.properties)}
+
+    def finish(self) -> NormalForm:
+        lists: dict[str, Any] = {name: tuple(items) for name, items in self._lists.items()}
+        return NormalForm(size=self.size, classes=self.classes, definitions=self.definitions, **lists)
+
+    def add(self, field: str, item: object) -> None:
+        if (field, item) not in self._written:
+            self._written.add((field, item))
+            self._lists[field].append(item)
+
+    def imply(self, body: Iterable[int], head: Iterable[int]) -> None:
+        conditions, cases = dict.fromkeys(body), dict.fromkeys(head)
+        if BOTTOM not in conditions and TOP not in cases and conditions.keys().isdisjoint(cases):
+            conditions.pop(TOP, None)
+            cases.pop(BOTTOM, None)
+            self.add("implications", Implication(tuple(sorted(conditions)), tuple(cases)))
+
+    def fresh(self) -> int:
+        self.size += 1
+        return self.size - 1
+
+    def name(self, iri: str) -> int:
+        if iri not in self.classes:
+            self.classes[iri] = self.fresh()
+        return self.classes[iri]
+
+    def role(self, role: Role) -> int:
+        if role.iri not in self.roles:
+            number = self.roles[role.iri] = len(self.super_roles)
+            self._lists["roles"].append(role.iri)
+            self.super_roles.extend([frozenset([number]), frozenset([number + 1])])
+        return self.roles[role.iri] + role.inverted
+
+    def property(self, iri: str) -> int:
+        if iri not in self._properties:
+            self._properties[iri] = len(self.super_properties)
+            self._lists["properties"].append(iri)
+            self.super_properties.append(frozenset([self._properties[iri]]))
+        return self._properties[iri]

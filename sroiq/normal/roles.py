@@ -1,0 +1,110 @@
+"""The role hierarchy, and the automata through which a universal restriction follows chains."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from sroiq.clauses import TOP, Universal
+from sroiq.normal.draft import Draft
+
+Chain = tuple[tuple[int, ...], int]
+
+
+def reachable(edges: dict[int, set[int]], start: int) -> frozenset[int]:
+    seen, todo = {start}, [start]
+    while todo:
+        new = edges.get(todo.pop(), set()) - seen
+        seen |= new
+        todo += new
+    return frozenset(seen)
+
+
+def close_hierarchy(above: list[frozenset[int]], inclusions: Iterable[tuple[int, int]]) -> None:
+    edges = defaultdict(set)
+    for sub, sup in inclusions:
+        edges[sub].add(sup)
+    above[:] = [reachable(edges, one) for one in range(len(above))]
+
+
+def both_ways(chains: Iterable[Chain]) -> Iterator[Chain]:
+    for roles, implied in chains:
+        yield roles, implied
+        yield tuple(role ^ 1 for role in reversed(roles)), implied ^ 1
+
+
+class Automata:
+    """The construction of Horrocks, Kutz and Sattler, with a name for each state."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self._entries: dict[tuple[int, int], int] = {}
+        self._chains_below: dict[int, list[Chain]] = defaultdict(list)
+        for chain in dict.fromkeys(both_ways(draft.chains)):
+            for role in draft.super_roles[chain[1]]:
+                self._chains_below[role].append(chain)
+
+    def is_simple(self, role: int) -> bool:
+        return not self._chains_below.get(role)
+
+    def add_if_regular(self, chain: Chain) -> bool:
+        """A chain is regular if no role depends on itself other than at one end of its own chain."""
+        chains = list(both_ways([*self._draft.chains, chain]))
+        strict = [(role, implied) for roles, implied in chains for role in self._inner(roles, implied)[0]]
+        edges = {role: set(above) for role, above in enumerate(self._draft.super_roles)}
+        for role, implied in strict:
+            edges[role].add(implied)
+        if any(role in reachable(edges, implied) for role, implied in strict):
+            return False
+        self.add(chain)
+        return True
+
+    def add(self, chain: Chain) -> None:
+        self._draft.add("chains", chain)
+        for one in dict.fromkeys(both_ways([chain])):
+            for role in self._draft.super_roles[one[1]]:
+                self._chains_below[role].append(one)
+
+    def _are_equivalent(self, role: int, other: int) -> bool:
+        return other in self._draft.super_roles[role] and role in self._draft.super_roles[other]
+
+    def _inner(self, roles: tuple[int, ...], implied: int) -> tuple[tuple[int, ...], bool, bool]:
+        """The chain without its recursive ends, and whether it starts and ends with the implied role."""
+        starts = self._are_equivalent(roles[0], implied)
+        ends = self._are_equivalent(roles[-1], implied) and (not starts or len(roles) == 2)
+        return roles[starts : len(roles) - ends], starts, ends
+
+    def _is_only_transitive(self, role: int) -> bool:
+        return not any(self._inner(*chain)[0] for chain in self._chains_below.get(role, ()))
+
+    def require(self, trigger: int, role: int, filler: int) -> None:
+        """trigger ⊑ ∀role.filler."""
+        if filler == TOP:
+            return
+        if self.is_simple(role) or (trigger == TOP and self._is_only_transitive(role)):
+            self._draft.add("universals", Universal(trigger, role, filler))
+        else:
+            self._draft.imply([trigger], [self._entries.get((role, filler)) or self._build(role, filler)])
+
+    def _build(self, role: int, filler: int) -> int:
+        draft = self._draft
+        first = self._entries[role, filler] = draft.fresh()
+        last = draft.fresh()
+        draft.add("universals", Universal(first, role, last))
+        draft.imply([last], [filler])
+        own = [chain for chain in self._chains_below[role] if self._are_equivalent(chain[1], role)]
+        is_transitive = False
+        for chain in own:
+            inner, starts, ends = self._inner(*chain)
+            state, goal = last if starts else first, first if ends else last
+            is_transitive |= not inner
+            if not inner:
+                draft.imply([state], [goal])
+            for position, step in enumerate(inner, 1):
+                following = goal if position == len(inner) else draft.fresh()
+                self.require(state, step, following)
+                state = following
+        for below in sorted({implied for _, implied in self._chains_below[role]} - {implied for _, implied in own}):
+            if not (is_transitive and self._is_only_transitive(below)):
+                self.require(first, below, last)
+        return first

@@ -1,0 +1,181 @@
+"""The plain reasoner: the tableau on all the assertions at once, with no bounds and no islands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from sroiq import axioms as ax
+from sroiq.axioms import Axiom
+from sroiq.clauses import BOTTOM, BOTTOM_BIT, INTERNAL, TOP_BIT, NormalForm, Unsupported
+from sroiq.concepts import THING, And, Class, Concept, Not
+from sroiq.deadline import NEVER, Deadline, OutOfTimeError
+from sroiq.normal import UnsupportedError, add_assertions, extend, is_compound, normalize
+from sroiq.problem import Problem, Question
+from sroiq.refutations import PROBE, counterexamples
+from sroiq.sets import connected
+from sroiq.spread import nominal_individuals
+from sroiq.tableau import Tableau
+from sroiq.walk import Signature, signature
+
+_NOTHING: frozenset[str] = frozenset()
+
+
+class _Posed(NamedTuple):
+    form: NormalForm
+    tableau: Tableau
+    problem: Problem
+    nodes: dict[str, int]
+    name: int  # of the concept that was asked for
+
+
+class Reasoner:
+    """The terminology is compiled once; each question may bring further assertions.
+
+    Where there is no model, everything is entailed. Methods raise OutOfTimeError when their deadline passes.
+    """
+
+    def __init__(self, axioms: Iterable[Axiom]) -> None:
+        self._axioms = list(axioms)
+        self._form = normalize(self._axioms)
+        self._plain = [a for a in self._axioms if isinstance(a, ax.Assertion) and not is_compound(a)]
+        self._individuals = signature(self._axioms).individuals
+        self._compiled = lru_cache(maxsize=64)(self._compile)
+
+    @property
+    def unsupported(self) -> tuple[Unsupported, ...]:
+        return self._form.unsupported
+
+    def consistent(self, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> bool:
+        posed = self._pose(assertions)
+        return posed.tableau.open(posed.problem).solve(deadline=deadline) is not None
+
+    def entails(
+        self, individual: str, concept: Concept, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER
+    ) -> bool:
+        posed = self._pose([*assertions, ax.ClassAssertion(THING, individual)], concept)
+        return posed.tableau.open(posed.problem).solve([(posed.nodes[individual], posed.name)], deadline) is None
+
+    def instances(self, concept: Concept, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> set[str]:
+        posed = self._pose(assertions, concept)
+        entailed = _entailed(posed, [(node, posed.name) for node in posed.nodes.values()], deadline)
+        return {individual for individual, node in posed.nodes.items() if (node, posed.name) in entailed}
+
+    def types(self, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> dict[str, set[str]]:
+        """The named classes of each individual, owl:Thing aside."""
+        posed = self._pose(assertions)
+        iris = {name: iri for iri, name in posed.form.classes.items() if name > BOTTOM}
+        found: dict[int, set[str]] = {node: set() for node in posed.nodes.values()}
+        for node, name in _entailed(posed, [(node, name) for node in found for name in iris], deadline):
+            found[node].add(iris[name])
+        return {individual: set(found[node]) for individual, node in posed.nodes.items()}
+
+    def superclasses(self, iri: str, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> set[str] | None:
+        """The named classes above a class, itself and owl:Thing included; None if it is unsatisfiable."""
+        posed = self._pose([*assertions, ax.ClassAssertion(Class(iri), PROBE)])
+        search, probe = posed.tableau.open(posed.problem), posed.nodes[PROBE]
+        model = search.solve(deadline=deadline)
+        if model is None:
+            return None
+        iris = {name: other for other, name in posed.form.classes.items() if model.labels[probe] >> name & 1}
+        sifted = search.sift([(probe, name) for name in iris], deadline)
+        if sifted.undecided:
+            raise OutOfTimeError
+        return {THING.iri, *(iris[name] for _, name in sifted.entailed)}
+
+    def satisfiable(self, concept: Concept, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> bool:
+        return self.consistent([*assertions, ax.ClassAssertion(concept, PROBE)], deadline)
+
+    def subsumes(
+        self, sup: Concept, sub: Concept, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER
+    ) -> bool:
+        if isinstance(sub, Class):
+            return self.entails(PROBE, sup, [*assertions, ax.ClassAssertion(sub, PROBE)], deadline)
+        return not self.satisfiable(And((sub, Not(sup))), assertions, deadline)
+
+    def entails_axiom(self, axiom: Axiom, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> bool:
+        """Raises UnsupportedError for a key or a datatype definition that was not stated."""
+        if axiom in self._axioms:
+            return True
+        assertions = list(assertions)
+        for terminology, facts in counterexamples(axiom):
+            reasoner = Reasoner([*self._axioms, *terminology]) if terminology else self
+            if reasoner.consistent([*assertions, *facts], deadline):
+                return False
+        return True
+
+    def _compile(
+        self, compound: tuple[Axiom, ...], new: Signature, concept: Concept
+    ) -> tuple[NormalForm, Tableau, int]:
+        form = self._form
+        if compound or any(new):
+            form = add_assertions(form, compound, new)
+            if len(form.unsupported) > len(self._form.unsupported):
+                raise UnsupportedError(form.unsupported[-1].reason)
+        if isinstance(concept, Class) and concept != THING and concept.iri in form.classes:
+            return form, self._compiled(compound, new, THING)[1], form.classes[concept.iri]
+        form, name = extend(form, concept)
+        return form, Tableau(form), name
+
+    def _pose(self, assertions: Iterable[Axiom], concept: Concept = THING) -> _Posed:
+        assertions, known = list(assertions), self._form
+        used = signature(assertions)
+        new = Signature(
+            used.classes.difference(known.classes),
+            used.roles.difference(known.roles),
+            used.properties.difference(known.properties),
+            _NOTHING,
+            _NOTHING,
+        )
+        form, tableau, name = self._compiled(tuple(filter(is_compound, assertions)), new, concept)
+        individuals = self._individuals | used.individuals | signature([concept]).individuals
+        problem, nodes = _problem(form, [*self._plain, *assertions], {*individuals, *nominal_individuals(form)})
+        return _Posed(form, tableau, problem, {i: n for i, n in nodes.items() if i in individuals}, name)
+
+
+def _entailed(posed: _Posed, questions: list[Question], deadline: Deadline) -> frozenset[Question]:
+    sifted = posed.tableau.open(posed.problem).sift(list(dict.fromkeys(questions)), deadline)
+    if sifted.undecided:
+        raise OutOfTimeError
+    return sifted.entailed
+
+
+def _problem(form: NormalForm, assertions: Sequence[Axiom], individuals: set[str]) -> tuple[Problem, dict[str, int]]:
+    nodes = _nodes(assertions, sorted(individuals or {INTERNAL + "element"}))
+    labels = [TOP_BIT] * (max(nodes.values()) + 1)
+    roles = {iri: 2 * index for index, iri in enumerate(form.roles)}
+    properties = {iri: index for index, iri in enumerate(form.properties)}
+    edges, values, different = [], [], []
+    for individual, name in form.facts:
+        labels[nodes[individual]] |= 1 << name
+    for assertion in assertions:
+        match assertion:
+            case ax.ClassAssertion(Class(iri), individual):
+                labels[nodes[individual]] |= 1 << form.classes[iri]
+            case ax.RoleAssertion(iri, subject, target):
+                edges.append((roles[iri], nodes[subject], nodes[target]))
+            case ax.DataAssertion(iri, subject, value):
+                values.append((properties[iri], nodes[subject], value))
+            case ax.DifferentIndividuals(members):
+                group = tuple(dict.fromkeys(nodes[member] for member in members))
+                different.append(group)
+                if len(group) < len(members):
+                    labels[group[0]] |= BOTTOM_BIT
+    problem = Problem(
+        labels=tuple(labels),
+        edges=tuple(edges),
+        values=tuple(values),
+        different=tuple(different),
+        nominals=tuple((individual, nodes[individual]) for individual in nominal_individuals(form)),
+        named=frozenset(node for individual, node in nodes.items() if not individual.startswith("_:")),
+    )
+    return problem, nodes
+
+
+def _nodes(assertions: Sequence[Axiom], individuals: list[str]) -> dict[str, int]:
+    """Individuals that are asserted to be the same share a node."""
+    groups = connected(a.individuals for a in assertions if isinstance(a, ax.SameIndividuals))
+    first = {member: group[0] for group in groups for member in group}
+    numbers: dict[str, int] = {}
+    return {one: numbers.setdefault(first.get(one, one), len(numbers)) for one in individuals}

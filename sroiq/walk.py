@@ -1,0 +1,151 @@
+"""Looking into concepts and axioms: their parts, their signature and their negation normal form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from sroiq import axioms as ax
+from sroiq.concepts import (
+    BOTTOM_DATA_PROPERTY,
+    BOTTOM_ROLE,
+    NOTHING,
+    THING,
+    All,
+    And,
+    AtLeast,
+    AtMost,
+    Class,
+    Concept,
+    DataAll,
+    DataAtLeast,
+    DataAtMost,
+    DataNot,
+    DataRange,
+    DataSome,
+    Datatype,
+    HasSelf,
+    Not,
+    OneOf,
+    Or,
+    Restricted,
+    Role,
+    Some,
+)
+
+
+class Signature(NamedTuple):
+    """The IRIs in use, owl:Thing and owl:Nothing aside."""
+
+    classes: frozenset[str]
+    roles: frozenset[str]
+    properties: frozenset[str]
+    datatypes: frozenset[str]
+    individuals: frozenset[str]
+
+
+def parts(items: Iterable[object]) -> Iterator[Any]:
+    """The items and every concept, role, data range and literal in them."""
+    todo = list(items)
+    while todo:
+        item: Any = todo.pop()
+        if type(item) is tuple:
+            todo += item
+        elif not isinstance(item, str | int):
+            yield item
+            todo += [getattr(item, field) for field in item.__slots__]
+
+
+def subconcepts(concept: Concept) -> Iterator[Concept]:
+    return (part for part in parts([concept]) if isinstance(part, Concept))
+
+
+def signature(items: Iterable[object]) -> Signature:
+    classes, roles, properties, datatypes, individuals = (set[str]() for _ in range(5))
+    for part in parts(items):
+        match part:
+            case Class():
+                classes.add(part.iri)
+            case ax.ClassAssertion():
+                individuals.add(part.individual)
+            case Role():
+                roles.add(part.iri)
+            case ax.RoleAssertion() | ax.NegativeRoleAssertion():
+                roles.add(part.role)
+                individuals.update((part.subject, part.object))
+            case ax.DataAssertion() | ax.NegativeDataAssertion():
+                properties.add(part.property)
+                individuals.add(part.subject)
+            case OneOf() | ax.SameIndividuals() | ax.DifferentIndividuals():
+                individuals.update(part.individuals)
+            case Datatype():
+                datatypes.add(part.iri)
+            case Restricted() | ax.DatatypeDefinition():
+                datatypes.add(part.datatype)
+            case ax.SubDataPropertyOf():
+                properties.update((part.sub, part.sup))
+            case ax.DisjointDataProperties():
+                properties.update(part.operands)
+            case ax.HasKey():
+                properties.update(part.properties)
+            case _ if hasattr(part, "property"):
+                properties.add(part.property)
+    classes -= {THING.iri, NOTHING.iri}
+    return Signature(*map(frozenset, (classes, roles, properties, datatypes, individuals)))
+
+
+def nnf(concept: Concept, negated: bool = False) -> Concept:
+    """The concept or its complement, with `Not` only before classes, nominals and self restrictions.
+
+    Trivial parts are simplified away, `AtLeast` counts from 2 and `AtMost` from 1.
+    """
+    match concept:
+        case Not(operand):
+            return nnf(operand, not negated)
+        case And(operands) | Or(operands):
+            return _joined([nnf(one, negated) for one in operands], isinstance(concept, And) != negated)
+        case Some(role, filler) | All(role, filler):
+            inner, is_some = nnf(filler, negated), isinstance(concept, Some) != negated
+            trivial = NOTHING if is_some else THING
+            if inner == trivial or role.iri == BOTTOM_ROLE.iri:
+                return trivial
+            return Some(role, inner) if is_some else All(role, inner)
+        case AtMost(count, role, filler):
+            return nnf(AtLeast(count + 1, role, filler), not negated)
+        case DataAtMost(count, one, values):
+            return nnf(DataAtLeast(count + 1, one, values), not negated)
+        case AtLeast(0) | DataAtLeast(0):
+            return nnf(THING, negated)
+        case AtLeast(count, role, filler):
+            if count == 1 or role.iri == BOTTOM_ROLE.iri:
+                return nnf(Some(role, filler), negated)
+            return AtMost(count - 1, role, nnf(filler)) if negated else AtLeast(count, role, nnf(filler))
+        case DataAll(one, values):
+            return nnf(DataSome(one, complement(values)), not negated)
+        case DataSome() | DataAtLeast() if concept.property == BOTTOM_DATA_PROPERTY:
+            return nnf(NOTHING, negated)
+        case DataSome(one, values) | DataAtLeast(1, one, values):
+            return DataAll(one, complement(values)) if negated else DataSome(one, values)
+        case DataAtLeast(count, one, values):
+            return DataAtMost(count - 1, one, values) if negated else concept
+        case OneOf(()) | HasSelf(Role(BOTTOM_ROLE.iri)):
+            return nnf(NOTHING, negated)
+    if negated and concept in (THING, NOTHING):
+        return NOTHING if concept == THING else THING
+    return Not(concept) if negated else concept
+
+
+def complement(values: DataRange) -> DataRange:
+    return values.operand if isinstance(values, DataNot) else DataNot(values)
+
+
+def _joined(operands: list[Concept], is_conjunction: bool) -> Concept:
+    kind, neutral, absorbing = (And, THING, NOTHING) if is_conjunction else (Or, NOTHING, THING)
+    flat: dict[Concept, None] = {}
+    for operand in operands:
+        is_nested = isinstance(operand, And | Or) and type(operand) is kind
+        flat.update(dict.fromkeys(operand.operands if is_nested else (operand,)))  # type: ignore[union-attr]
+    flat.pop(neutral, None)
+    if absorbing in flat or any(isinstance(one, Not) and one.operand in flat for one in flat):
+        return absorbing
+    return kind(tuple(flat)) if len(flat) > 1 else next(iter(flat), neutral)
