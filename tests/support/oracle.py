@@ -1,0 +1,49 @@
+"""HermiT as the independent judge."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from filterrefine.hermit import java_command, write_for_hermit
+from sroiq.axioms import SubClassOf
+from sroiq.concepts import Class
+
+needs_hermit = pytest.mark.skipif(
+    not shutil.which("javac") and not os.environ.get("CI"), reason="HermiT needs a JDK, and none is on the PATH"
+)
+
+_GOAL = "urn:oracle:goal-"
+
+
+class Opinion(NamedTuple):
+    consistent: bool
+    types: set  # of (named individual, named class), owl:Thing aside
+    instances: list  # a set of named individuals for each concept that was asked for
+
+
+def ask_hermit(cases, seconds=5):
+    """An Opinion for each (axioms, concepts), from one start of Java; None where HermiT fails or runs out of time."""
+    cases = list(cases)
+    with tempfile.TemporaryDirectory() as folder:
+        for number, (axioms, concepts) in enumerate(cases):
+            goals = [SubClassOf(concept, Class(f"{_GOAL}{at}")) for at, concept in enumerate(concepts)]
+            write_for_hermit([*axioms, *goals], Path(folder, f"{number}.nt"))
+        driver = [Path(__file__).with_name("Oracle.java"), str(int(1000 * seconds)), folder, str(len(cases))]
+        java, *options = java_command()
+        command = [java, "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", *options, *driver]
+        lines = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout.splitlines()
+    return [_opinion(line, len(concepts)) for line, (_, concepts) in zip(lines, cases, strict=True)]
+
+
+def _opinion(line, goals):
+    verdict, *words = line.split()
+    if verdict == "failed":
+        return None
+    pairs = set(zip(words[::2], words[1::2], strict=True))
+    instances = [{one for one, iri in pairs if iri == f"{_GOAL}{at}"} for at in range(goals)]
+    return Opinion(verdict == "consistent", {pair for pair in pairs if not pair[1].startswith(_GOAL)}, instances)
