@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from types import GeneratorType
+from typing import TYPE_CHECKING, Any, TypeVar
+from weakref import WeakSet
 
 from filterrefine.engine.atoms import Atom, Variable
 from filterrefine.engine.inquiry import Inquiry
@@ -26,6 +28,7 @@ class Run:
         # of rows compares it before and after reading its operand.
         self.gaps = 0
         self._caveats: list[str] = []
+        self._sources: WeakSet[GeneratorType[Any, Any, Any]] = WeakSet()
         remaining = inquiry.deadline.remaining()
         self._cutoff = Deadline(None if remaining is None else remaining + GRACE_SECONDS)
 
@@ -62,6 +65,8 @@ class Run:
         return self._cutoff.remaining()
 
     def timed(self, items: Iterable[T]) -> Iterator[T]:
+        if isinstance(items, GeneratorType):
+            self._sources.add(items)
         for item in items:
             if self.out_of_time():
                 return
@@ -89,4 +94,9 @@ class Run:
     def reading(self, rows: Iterable[T]) -> Iterator[T]:
         """Draw all rows from one state of the store."""
         with self.store.snapshot():
-            yield from rows
+            try:
+                yield from rows
+            finally:
+                # A half-read source would keep the store at this state until it is collected.
+                for source in list(self._sources):
+                    source.close()

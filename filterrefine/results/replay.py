@@ -39,6 +39,11 @@ class Replay:
             pass
         return len(self._spilled) * PAGE_ROWS + len(self._page)
 
+    def finish(self) -> None:
+        """Draw the remaining rows, unless the source has failed already."""
+        if self._failure is None:
+            self.count()
+
     def _draw(self) -> bool:
         # A generator that failed looks exhausted, which would pass a part of the answer off as all of it.
         if self._failure is not None:

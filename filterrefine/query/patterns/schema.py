@@ -123,17 +123,16 @@ class SchemaPatterns:
             yield from ((first,) for first in firsts)
             return
         seconds = self._values(ends[1], kinds[1], hints)
-        by_hierarchy = predicate in (SUBCLASS_OF, OWL + "equivalentClass") and len(seconds) > 1
+        # One classification is quicker than a test for each pair.
+        by_hierarchy = predicate in (SUBCLASS_OF, OWL + "equivalentClass") and len(firsts) * len(seconds) > 1
+        named = {second for second in seconds if isinstance(second, str) and self._vocabulary.is_class(second)}
         for first in firsts:
-            if ends[0] == ends[1]:
-                yield from [(first, first)] if first in seconds else []
-            elif by_hierarchy and isinstance(first, str) and self._vocabulary.is_class(first):
-                yield from ((first, second) for second in self._above(first))
-            else:
-                yield from ((first, second) for second in seconds)
-
-    def _above(self, class_: str) -> list[str]:
-        return self._vocabulary.terminology.may_subsume(class_, self._vocabulary.classes)
+            above = None
+            if by_hierarchy and named and isinstance(first, str):
+                above = self._vocabulary.terminology.superclasses(first)
+            for second in seconds if above is None else sorted(named.intersection(above)):
+                if first == second or ends[0] != ends[1]:
+                    yield first, second
 
     def _values(self, end: Node, kind: Kind, hints: Mapping[str, str]) -> Sequence[str | Concept]:
         if isinstance(end, Variable):

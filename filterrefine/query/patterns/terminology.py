@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Collection
 from functools import cached_property
 
 from sroiq.normal import UnsupportedError
 from sroiq.reasoner import Reasoner
-from sroiq.taxonomy import Taxonomy, classify
+
+Hierarchy = tuple[dict[str, set[str]], list[str]]
 
 from filterrefine.query.patterns.nominals import has_nominals, has_top, without_nominals
 from filterrefine.query.run import Run
@@ -32,7 +34,7 @@ class _Reasoners:
     def __init__(self, store: Store) -> None:
         self._store = store
         self.verdicts: dict[Axiom, bool] = {}
-        self.taxonomies: dict[Reasoner, Taxonomy] = {}
+        self.hierarchy: Hierarchy | None = None
         self.has_nominals, self.has_top = has_nominals(store.terminology), has_top(store.terminology)
         self.plain = Reasoner(store.terminology)
 
@@ -70,29 +72,24 @@ class Terminology:
             verdicts[axiom] = verdict
         return verdicts[axiom]
 
-    def may_subsume(self, sub: str, classes: list[str]) -> list[str]:
-        """The classes that are left as superclasses after classification, which also records those that are sure."""
-        kept = self._kept
-        sure = self._above(kept.plain, sub, classes)
-        possible = None if kept.has_top else self._above(kept.apart, sub, classes)
-        kept.verdicts.update((SubClassOf(Class(sub), Class(sup)), True) for sup in sure or ())
-        return classes if possible is None else possible
-
-    def _above(self, reasoner: Reasoner, sub: str, classes: list[str]) -> list[str] | None:
-        taxonomies = self._kept.taxonomies
-        if reasoner not in taxonomies:
-            if self._deadline.passed():
-                return None
-            taxonomy = classify(reasoner, sorted(self._run.store.schema.classes), self._deadline)
-            if taxonomy.undecided:
-                return None
-            taxonomies[reasoner] = taxonomy
-        taxonomy = taxonomies[reasoner]
-        if sub == NOTHING.iri or sub in taxonomy.unsatisfiable:
-            return classes
-        if sub == THING.iri:
+    def superclasses(self, sub: str) -> Collection[str] | None:
+        """The named classes above one, by classification; None if it is unsatisfiable or that was not decided."""
+        above, undecided = self._hierarchy
+        if sub not in above or sub in undecided or NOTHING.iri in above[sub]:
             return None
-        return sorted({sub, THING.iri, *taxonomy.equivalents.get(sub, ()), *taxonomy.ancestors.get(sub, ())})
+        found = {sub, THING.iri, *above[sub]}
+        self._kept.verdicts.update((SubClassOf(Class(sub), Class(sup)), True) for sup in found)
+        return found
+
+    @cached_property
+    def _hierarchy(self) -> Hierarchy:
+        if self._kept.hierarchy is not None:
+            return self._kept.hierarchy
+        from filterrefine.services.subsumption import Subsumptions
+
+        hierarchy = _, undecided = Subsumptions(self._run.engine, self._deadline).superclasses(self._run.aside())
+        self._kept.hierarchy = None if undecided else hierarchy
+        return hierarchy
 
     def _decided(self, axiom: Axiom) -> bool | None:
         kept = self._kept

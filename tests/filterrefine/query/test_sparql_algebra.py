@@ -10,7 +10,7 @@ from rdflib.compare import isomorphic
 
 from filterrefine.query.patterns import relations
 from tests.support.sparql import EXAMPLE, bag, exact, short
-from tests.support.stores import PREFIXES, open_turtle
+from tests.support.stores import PREFIXES, open_turtle, write_turtle
 
 DATA = """
 :a :p :b, :c ; :q :a ; :n 1, 2 ; rdfs:label "Ann"@en . :b :p :c ; :q :d ; :n 2 ; rdfs:label "bob" .
@@ -192,3 +192,10 @@ def test_a_long_join_asks_the_engine_a_few_times(monkeypatch, right):
         monkeypatch.setattr(kb._engine, "match", lambda *arguments: calls.append(arguments) or match(*arguments))
         assert len(kb.sparql(f"SELECT * {{ ?x :p ?y {right} }}")) == 1000
         assert len(calls) < 30
+
+
+def test_a_finished_query_lets_go_of_the_store(tmp_path):
+    with open_turtle(" ".join(f":i{i} :p :i{i + 1} ; :n {i} ." for i in range(1000))) as kb:
+        result = kb.sparql("SELECT * { ?x :p ?y OPTIONAL { ?x :n ?n } } LIMIT 10")
+        assert len(result) == 10
+        assert kb.load(write_turtle(tmp_path / "more.ttl", ":a :p :b .")) == 1

@@ -11,7 +11,7 @@ CLASSES, ROLES, NAMES = ["A", "B", "C", "D"], ["r", "s", "t"], ["a", "b", "c", "
 
 
 def random_knowledge(rng):
-    """Turtle, and the facts of its least model. Only earlier classes have successors in later ones, so that is finite."""
+    """Turtle, and the facts of its least model. Successors are in later classes only, so it is finite."""
     facts = {(name, "a", rng.choice(CLASSES)) for name in NAMES}
     facts |= {(rng.choice(NAMES), rng.choice(ROLES), rng.choice(NAMES)) for _ in range(rng.randint(2, 6))}
     lines = [f":{s} {p if p == 'a' else ':' + p} :{o} ." for s, p, o in sorted(facts)]

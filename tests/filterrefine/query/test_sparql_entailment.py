@@ -151,7 +151,7 @@ def test_nominals_let_assertions_decide_schema_patterns(monkeypatch):
     monkeypatch.setattr(terminology, "MOST_ASSERTIONS", 0)
     with open_turtle(text) as kb:
         assert exact(kb, "SELECT ?c { :C rdfs:subClassOf ?c }") == ["C", "D", "Thing"]
-        assert not kb.sparql("SELECT ?c { :A rdfs:subClassOf ?c }").complete
+        assert not kb.sparql("SELECT ?c { [ owl:oneOf (:a) ] rdfs:subClassOf ?c }").complete
 
 
 @pytest.mark.parametrize("query", ["SELECT * { ?x rdfs:label ?l }", "ASK {}"])
