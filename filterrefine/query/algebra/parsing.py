@@ -40,7 +40,7 @@ class Source:
     """The text of a query."""
 
     def __init__(self, text: str) -> None:
-        self._text = text
+        self._text, self._depth = text, 0
         self._text = _CODE_POINT.sub(self._code_point, text)
         self._tokens = [token for token in _TOKEN.finditer(self._text) if token[0][0] != "#"]
         self._numbers = [token for token in self._tokens if token.lastgroup and not _PLAIN_INTEGER.fullmatch(token[0])]
@@ -50,9 +50,9 @@ class Source:
         self._check_tokens()
         try:
             with _LOCK:
-                prologue, query = _QUERY.parse_string(self._with_stand_ins(), parse_all=True)[0]
-        except pyparsing.ParseBaseException as error:
-            raise self._syntax_error(0 if self._numbers else error.loc) from None
+                prologue, query = _QUERY.parse_string(self._for_rdflib(), parse_all=True)[0]
+        except pyparsing.ParseBaseException:
+            raise self._syntax_error() from None
         except RecursionError:
             raise InputError("the query has too many triple patterns in one group") from None
         return prologue, query
@@ -64,12 +64,15 @@ class Source:
         token = self._numbers[abs(parsed) - _STAND_IN]
         return Literal("-" * (parsed < 0) + token[0], f"{XSD}{token.lastgroup}")
 
-    def _with_stand_ins(self) -> str:
+    def _for_rdflib(self) -> str:
+        """With stand-ins for numbers, and a space before each variable lest its ? be read as part of a path."""
+        stand_ins = {token.start(): f"{_STAND_IN + index} " for index, token in enumerate(self._numbers)}
         pieces, position = [], 0
-        for index, token in enumerate(self._numbers):
-            pieces += [self._text[position : token.start()], f"{_STAND_IN + index} "]
+        for token in self._tokens:
+            space = " " * (token[0][0] == "?" and len(token[0]) > 1)
+            pieces += [self._text[position : token.start()], space, stand_ins.get(token.start(), token[0])]
             position = token.end()
-        return "".join([*pieces, self._text[position:]])
+        return "".join(pieces)
 
     def error_at(self, start: str, cause: str) -> InputError:
         """An error at the first token that starts like this."""
@@ -87,15 +90,14 @@ class Source:
                 yield from (name for mark, name in itertools.pairwise(members) if mark == "^")
 
     def _check_tokens(self) -> None:
-        depth = 0
         for token in self._tokens:
             word = token[0].upper()
-            depth += (word in "([{") - (word in ")]}")
-            if depth > DEEPEST_NESTING:
+            self._depth += (word in "([{") - (word in ")]}")
+            if self._depth > DEEPEST_NESTING:
                 raise self._error(token.start(), f"brackets are nested more than {DEEPEST_NESTING} deep")
             if word == "SERVICE":
                 raise self._error(token.start(), "SERVICE is not supported: a query never fetches anything")
-            if word in _UPDATES and not depth:
+            if word in _UPDATES and not self._depth:
                 raise self._error(token.start(), "updates are not supported; use `fr-query load` and `remove`")
 
     def _code_point(self, match: re.Match[str]) -> str:
@@ -106,9 +108,11 @@ class Source:
             raise self._error(match.start(), f"{match[0]} is not a character")
         return chr(code)
 
-    def _syntax_error(self, position: int) -> InputError:
-        position = max(position, self._furthest_position())
+    def _syntax_error(self) -> InputError:
+        position = self._furthest_position()
         token = next((token for token in self._tokens if token.end() > position), None)
+        if token is None and self._depth == 0 and any(token[0] == "}" for token in self._tokens[-1:]):
+            return self._error(self._tokens[-1].start(), "the query up to here is not SPARQL 1.1")
         if token is None:
             return self._error(len(self._text.rstrip()), "the query ends too early")
         return self._error(token.start(), f"unexpected {token[0][:40]!r}")

@@ -6,17 +6,16 @@ import itertools
 from collections.abc import Collection
 from functools import cached_property
 
-from sroiq.normal import UnsupportedError
-from sroiq.reasoner import Reasoner
-
-Hierarchy = tuple[dict[str, set[str]], list[str]]
-
 from filterrefine.query.patterns.nominals import has_nominals, has_top, without_nominals
 from filterrefine.query.run import Run
 from filterrefine.store.store import Store
 from sroiq.axioms import Assertion, Axiom, SubClassOf
 from sroiq.concepts import NOTHING, THING, Class
 from sroiq.deadline import OutOfTimeError
+from sroiq.normal import UnsupportedError
+from sroiq.reasoner import Reasoner
+
+Hierarchy = tuple[dict[str, set[str]], list[str]]
 
 # Where nominals let the assertions bear on an axiom, they are all reasoned over at once.
 MOST_ASSERTIONS = 20_000

@@ -121,6 +121,7 @@ def test_a_malformed_query_is_located(kb, query, message):
         "PREFIX a: <http://example.org/> PREFIX b: <http://example.org/> SELECT ?x { ?x a a:Student ; b:takes [] }",
         'SELECT ?x { ?x rdfs:label "a\tb" FILTER(true) }',
         "SELECT ?x { ?x :score -1.5 }",
+        "SELECT ?x { ?x :score?s FILTER(?s<0) }",
         "SELECT ?x { :a\\-b :takes ?x }",
         "\ufeffBASE <http://example.org/x> SELECT ?x { ?x a <Student> } # the end",
         "SELECT ?x { ?x a :Stu\\u0064ent }\r\n",
