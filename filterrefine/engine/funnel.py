@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from typing import Any
 
 from filterrefine.bounds.layer import Layer
 from filterrefine.engine.atoms import Variable
@@ -41,57 +41,57 @@ class Funnel:
         if self._open:
             yield from self._accepted(FIRST_CHUNK)
 
-    def _run(self, sql: str) -> closing[sqlite3.Cursor]:
+    def _run(self, sql: str) -> sqlite3.Cursor:
         self._inquiry.stats.sql.append(sql)
         with self._inquiry.stage("filter"):
-            return closing(self._layer.execute(sql))
+            return self._layer.execute(sql)
 
-    def _fetch(self, cursor: sqlite3.Cursor, size: int) -> list[tuple[str | int, ...]]:
+    def _fetch(self, cursor: sqlite3.Cursor, size: int) -> list[Any]:
         with self._inquiry.stage("filter"):
             return cursor.fetchmany(size)
 
     def _known(self, ordered: bool) -> Iterator[Row]:
-        stats = self._inquiry.stats
-        with self._run(known_rows(self._lower, ordered)) as cursor:
-            while rows := self._fetch(cursor, KNOWN_CHUNK):
-                stats.known += len(rows)
-                stats.candidates += len(rows)
-                yield from rows if self._variables else [()]  # type: ignore[misc]
+        stats, cursor = self._inquiry.stats, self._run(known_rows(self._lower, ordered))
+        while rows := self._fetch(cursor, KNOWN_CHUNK):
+            stats.known += len(rows)
+            stats.candidates += len(rows)
+            yield from rows if self._variables else [()]
 
     def _accepted(self, size: int) -> Iterator[Row]:
         inquiry, width = self._inquiry, len(self._variables)
         slots = (slot for facts in self._open for slot in facts.goal.slots if isinstance(slot, Variable))
         wanted = list(dict.fromkeys([*self._variables, *slots]))
-        upper = Plan(self._layer, self._goals, wanted, upper=True)
         # Only where other variables take part can an answer come up twice.
         seen: dict[tuple[int, ...], bool] = {}
         undecided: dict[tuple[int, ...], None] = {}
-        try:
-            with self._run(candidate_rows(self._lower, upper)) as cursor:
-                while chunk := self._fetch(cursor, size):
-                    rows: list[tuple[int, ...]] = [row for row in chunk if not seen.get(row[:width])]  # type: ignore
-                    with inquiry.stage("refine"):
-                        truths = self._decide(rows, wanted)
-                    for row, holds in zip(rows, truths, strict=True):
-                        answer = row[:width]
-                        inquiry.stats.candidates += answer not in seen
-                        if seen.get(answer):
-                            continue
-                        if len(wanted) > width:
-                            seen[answer] = bool(holds)
-                        if holds:
-                            inquiry.stats.accepted += 1
-                            undecided.pop(answer, None)
-                            yield self._terms(answer)
-                        elif holds is None:
-                            undecided[answer] = None
-                    size = min(LARGEST_CHUNK, size * CHUNK_GROWTH)
-        finally:
-            for facts in self._open:
-                facts.close()
+        for row, holds in self._decided_rows(wanted, size):
+            answer = row[:width]
+            inquiry.stats.candidates += answer not in seen
+            if seen.get(answer):
+                continue
+            if len(wanted) > width:
+                seen[answer] = bool(holds)
+            if holds:
+                inquiry.stats.accepted += 1
+                undecided.pop(answer, None)
+                yield self._terms(answer)
+            elif holds is None:
+                undecided[answer] = None
         if undecided:
             inquiry.incomplete(OUT_OF_TIME)
             inquiry.undecided += sorted(map(self._terms, undecided))
+
+    def _decided_rows(self, wanted: list[Variable], size: int) -> Iterator[tuple[tuple[int, ...], bool | None]]:
+        cursor = self._run(candidate_rows(self._lower, Plan(self._layer, self._goals, wanted, upper=True)))
+        try:
+            while rows := self._fetch(cursor, size):
+                with self._inquiry.stage("refine"):
+                    truths = self._decide(rows, wanted)
+                yield from zip(rows, truths, strict=True)
+                size = min(LARGEST_CHUNK, size * CHUNK_GROWTH)
+        finally:
+            for facts in self._open:
+                facts.close()
 
     def _decide(self, rows: list[tuple[int, ...]], wanted: list[Variable]) -> list[bool | None]:
         """Each atom in turn, on the rows that the earlier atoms did not rule out."""

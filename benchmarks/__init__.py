@@ -1,0 +1,1 @@
+"""Speed and memory, beside other engines. Run `python -m benchmarks --help`."""

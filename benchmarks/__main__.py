@@ -1,0 +1,63 @@
+"""Run the benchmarks and print their tables as Markdown."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import click
+
+from benchmarks import figures, workloads
+from benchmarks.measuring import ENGINES, ROOT, run_engine
+from benchmarks.workloads import Workload
+
+COMPARED = ("lubm1", "lubm10", "lubm100", "uobm", "refine")
+OWN = ("store", "growth", "jobs")
+PATIENTS = 120_000
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(COMPARED + OWN))
+@click.option("--corpus", type=click.Path(exists=True, path_type=Path), default=ROOT.parent / "shared" / "corpus")
+@click.option("--engine", "engines", multiple=True, type=click.Choice(ENGINES), default=ENGINES, show_default=True)
+@click.option("--limit", type=float, default=120, show_default=True, help="Seconds for one run of another engine.")
+def main(parts: tuple[str, ...], corpus: Path, engines: tuple[str, ...], limit: float) -> None:
+    """Run all PARTS, or the named ones. The corpus folder holds lubm/ and uobm/. Exits 1 on a wrong answer of ours."""
+    parts, failed = parts or COMPARED + OWN, False
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+
+        @cache
+        def workload(part: str) -> Workload:
+            if part.startswith("lubm"):
+                return workloads.lubm(corpus, folder, int(part.removeprefix("lubm")))
+            return workloads.uobm(corpus, folder) if part == "uobm" else workloads.diagnosis(folder, PATIENTS)
+
+        click.echo("| work | engine | time | peak memory | answers |\n| --- | --- | --- | --- | --- |")
+        for part in (part for part in parts if part in COMPARED):
+            # At ten million triples the others need more memory than a small machine has.
+            for engine in (engine for engine in engines if part != "lubm100" or engine == "filterrefine"):
+                is_ours = engine == "filterrefine"
+                run = run_engine(engine, workload(part), folder / "run", 10 * limit if is_ours else limit)
+                shutil.rmtree(folder / "run")
+                failed |= is_ours and run.verdict() != "right"
+                cells = workload(part).name, engine, f"{run.seconds:.1f} s", f"{run.megabytes:,.0f} MB", run.verdict()
+                click.echo(f"| {' | '.join(cells)} |")
+
+        own: dict[str, Callable[[], figures.Figures]] = {
+            "store": lambda: figures.open_store(workload("lubm10"), folder),
+            "growth": lambda: figures.growth(folder, 10 * limit),
+            "jobs": lambda: figures.parallel_refinement(workload("refine"), folder),
+        }
+        click.echo("\n| figure | measured |\n| --- | --- |")
+        for part in (part for part in parts if part in OWN):
+            for what, measured in own[part]():
+                failed |= "wrong" in measured
+                click.echo(f"| {what} | {measured} |")
+    raise SystemExit(failed)
+
+
+main()

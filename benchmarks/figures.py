@@ -1,0 +1,93 @@
+"""The figures that concern this engine alone. Each function yields rows of (what, measured)."""
+
+from __future__ import annotations
+
+import random
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks import workloads
+from benchmarks.measuring import run_engine
+from benchmarks.workloads import UB, Workload
+from filterrefine import KnowledgeBase
+
+Figures = Iterator[tuple[str, str]]
+SELECTIVE = ("q01", "q03", "q10", "q13")
+
+
+def _timed(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def open_store(lubm: Workload, folder: Path) -> Figures:
+    """Queries on a loaded store, and small changes to it."""
+    path = folder / "open.db"
+    with KnowledgeBase.open(path) as kb:
+        load = _timed(lambda: kb.load(lubm.data))
+        yield f"{lubm.name}: load", f"{load:.1f} s"
+        # The first query of a process also imports the query modules.
+        list(kb.sparql(lubm.queries["q12"]))
+        for name in SELECTIVE:
+            times = [_timed(lambda name=name: list(kb.sparql(lubm.queries[name]))) * 1000 for _ in range(11)]
+            yield f"{name} through the API", f"first {times[0]:.1f} ms, then {statistics.median(times[1:]):.1f} ms"
+        change = _changing(kb, lubm, folder / "change.nt")
+        yield "remove 100 assertions, query, add them, query", f"{change:.3f} s, {change / load:.1%} of the load"
+    command = [str(Path(sys.executable).with_name("fr-query")), "instances", str(path), "Chair"]
+    times = [_timed(lambda: subprocess.run(command, check=True, capture_output=True)) for _ in range(11)]
+    yield "`fr-query instances STORE Chair`", f"{statistics.median(times):.3f} s (median of 11)"
+
+
+def _changing(kb: KnowledgeBase, lubm: Workload, path: Path) -> float:
+    with lubm.data.open(encoding="utf-8") as stream:
+        assertions = [line for line in stream if line.startswith("<http://www.Department") and UB in line]
+    path.write_text("".join(random.Random(1).sample(assertions, 100)), encoding="utf-8")
+
+    def change() -> None:
+        assert kb.remove(path) == 100
+        list(kb.instances("Chair"))
+        assert kb.load(path) == 100
+        list(kb.instances("Chair"))
+
+    return _timed(change)
+
+
+def growth(folder: Path, limit: float) -> Figures:
+    """From file to answers at two sizes. Linear cost shows as a ratio of 4 at most."""
+    shapes: list[Callable[[int], Workload]] = [
+        lambda size: workloads.hub(folder, size),
+        lambda size: workloads.chain(folder, size, transitive=True),
+        lambda size: workloads.chain(folder, size, transitive=False),
+    ]
+    for number, make in enumerate(shapes):
+        for size in (25_000, 100_000):
+            workload = make(size)
+            run = run_engine("filterrefine", workload, folder / f"growth-{number}-{size}", limit)
+            yield workload.name, f"{run.seconds:.1f} s, {run.megabytes:.0f} MB, {run.verdict()}"
+
+
+def parallel_refinement(workload: Workload, folder: Path) -> Figures:
+    """Each run gets its own copy of the store, so that it finds no verdicts there."""
+    original = folder / "refine.db"
+    with KnowledgeBase.open(original) as kb:
+        kb.load(workload.data, jobs=2)
+    ((name, query),) = workload.queries.items()
+    seconds = {}
+    for jobs in (1, 2):
+        with KnowledgeBase.open(shutil.copy(original, folder / f"refine-{jobs}.db"), jobs=jobs) as kb:
+            result = kb.sparql(query)
+            is_right = {frozenset([("x", str(row.x))]) for row in result} == workload.expected(name)
+            stats = result.stats
+        seconds[jobs] = stats.seconds["refine"]
+        funnel = f"{stats.refined:,} candidates, {stats.tableau_runs:,} shapes, {stats.accepted:,} accepted"
+        yield (
+            f"{workload.name}, {jobs} job(s)",
+            f"refine {seconds[jobs]:.1f} s; {funnel}; {'right' if is_right else 'wrong'}",
+        )
+    yield "speed-up of two jobs", f"{seconds[1] / seconds[2]:.2f}"

@@ -1,0 +1,79 @@
+"""The engine answers as the tableau does on the whole ABox, over random knowledge bases."""
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from filterrefine.engine.inquiry import Inquiry
+from filterrefine.options import FILTERS
+from sroiq.concepts import Class
+from sroiq.reasoner import Reasoner
+from tests.support import agreement
+from tests.support.agreement import WholeAbox
+from tests.support.random_kbs import random_kb
+from tests.support.stores import open_kb
+
+LOGICS = ["shi", "shiq", "sroiq", "sroiqd"]
+seeds = st.integers(0, 10**6)
+
+
+def consistent_kb(seed, logic):
+    whole = WholeAbox(random_kb(seed, logic))
+    assume(whole.consistent)
+    return open_kb(whole.axioms), whole
+
+
+@pytest.mark.parametrize("logic", LOGICS)
+@settings(max_examples=60)
+@given(seed=seeds, chosen=st.sampled_from(FILTERS))
+def test_consistency_and_types(logic, seed, chosen):
+    whole = WholeAbox(random_kb(seed, logic))
+    with open_kb(whole.axioms) as kb:
+        agreement.assert_same_types(kb, whole, filter=chosen)
+
+
+@pytest.mark.parametrize("logic", LOGICS)
+@settings(max_examples=40)
+@given(seed=seeds, chosen=st.sampled_from(FILTERS))
+def test_class_expressions(logic, seed, chosen):
+    kb, whole = consistent_kb(seed, logic)
+    with kb:
+        agreement.assert_same_instances(kb, whole, seed, logic, filter=chosen)
+
+
+@pytest.mark.parametrize("logic", LOGICS)
+@settings(max_examples=25)
+@given(seed=seeds)
+def test_edges_equalities_and_values(logic, seed):
+    kb, whole = consistent_kb(seed, logic)
+    with kb:
+        agreement.assert_same_edges(kb, whole)
+        agreement.assert_same_values(kb, whole)
+
+
+@pytest.mark.parametrize("logic", ["shiq", "sroiqd"])
+@settings(max_examples=60)
+@given(seed=seeds)
+def test_answers_lie_between_the_bounds(logic, seed):
+    kb, whole = consistent_kb(seed, logic)
+    with kb, kb._store.snapshot():
+        (layer, classes), answers = kb._engine.layers.naming_classes(Inquiry()), whole.types()
+        for individual in agreement.named(whole.words.individuals):
+            known, possible = layer.bounds(layer.node_of(individual))
+            for name, concept in classes.items():
+                assert known >> name & 1 <= ((individual, concept.iri) in answers) <= possible >> name & 1
+
+
+@pytest.mark.parametrize("logic", ["shiq", "sroiqd"])
+@settings(max_examples=25)
+@given(seed=seeds)
+def test_a_shown_island_answers_as_the_whole_abox(logic, seed):
+    kb, whole = consistent_kb(seed, logic)
+    with kb:
+        reasoner, answers = Reasoner(kb._store.terminology), whole.types()
+        for individual in sorted(agreement.named(whole.words.individuals)):
+            island = kb._engine.island(individual, None, Inquiry())
+            for iri in whole.words.classes:
+                if kb._store.form.classes[iri] > 1:
+                    holds = reasoner.entails(individual, Class(iri), assertions=island.assertions)
+                    assert holds == ((individual, iri) in answers)

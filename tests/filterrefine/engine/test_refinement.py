@@ -1,0 +1,190 @@
+"""What refinement decides, how little it reads, and where it runs."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from benchmarks import workloads
+from filterrefine import InputError, KnowledgeBase
+from filterrefine.options import ISLAND_METHODS
+from tests.support.oracle import needs_hermit
+from tests.support.stores import local_names, open_turtle, write_turtle
+
+
+def some(role, filler):
+    return f"[ a owl:Restriction ; owl:onProperty {role} ; owl:someValuesFrom {filler} ]"
+
+
+def value(role, individual):
+    return f"[ a owl:Restriction ; owl:onProperty {role} ; owl:hasValue {individual} ]"
+
+
+def rows(kb, pattern, **options):
+    result = kb.sparql(f"PREFIX : <http://example.org/> SELECT * {{ {pattern} }}", **options)
+    assert result.complete
+    return sorted(tuple(local_names([cell])[0] for cell in row) for row in result)
+
+
+def expected(workload):
+    return local_names(dict(row)["x"] for row in workload.expected(""))
+
+
+BY_CASES = f"""
+:r a owl:ObjectProperty . :hub a [ owl:unionOf (:L :R) ] . {some(":r", ":L")} rdfs:subClassOf :Answer .
+{some(":r", ":R")} rdfs:subClassOf :Answer . :a :r :hub . :b :r :other . :other a [ owl:unionOf (:L :M) ] .
+"""
+
+
+@pytest.mark.parametrize("method", ISLAND_METHODS)
+def test_every_island_method_reasons_by_cases(method):
+    with open_turtle(BY_CASES) as kb:
+        result = kb.instances("Answer", islands=method)
+        assert (local_names(result), result.complete) == (["a"], True)
+        assert local_names(kb.instances("r some (L or M)", islands=method)) == ["b"]
+
+
+@needs_hermit
+def test_hermit_refines():
+    with open_turtle(BY_CASES) as kb:
+        result = kb.instances("Answer", reasoner="hermit")
+        assert (local_names(result), result.complete, result.stats.accepted) == (["a"], True, 1)
+
+
+def test_a_method_says_when_it_does_not_cover_the_logic():
+    nominal = f":A rdfs:subClassOf {value(':r', ':o')} . :a a :A ."
+    with open_turtle(nominal) as kb, pytest.raises(InputError, match="shi"):
+        kb.instances("A", islands="shi")
+
+
+def test_time_running_out_leaves_candidates_undecided():
+    with open_turtle(BY_CASES + ":c a :Answer .") as kb:
+        result = kb.instances("Answer", timeout=0)
+        assert (local_names(result), result.complete) == (["c"], False)
+        assert ("http://example.org/a",) in result.undecided
+
+
+def test_a_consistency_check_that_was_cut_short_is_finished_later(tmp_path):
+    clash = write_turtle(tmp_path / "kb.ttl", BY_CASES + ":Answer owl:disjointWith :No . :a a :No .")
+    with KnowledgeBase.open(tmp_path / "kb.db") as kb:
+        kb.load(clash, timeout=0)
+        assert not kb.check(timeout=0).complete
+        result = kb.check()
+        assert (bool(result), result.complete) == (False, True)
+
+
+def test_alike_islands_share_a_verdict_which_the_store_keeps(tmp_path):
+    copies = "".join(f":x{n} :r :y{n} . :y{n} a :Either .\n" for n in range(200))
+    with KnowledgeBase.open(tmp_path / "kb.db") as kb:
+        kb.load(write_turtle(tmp_path / "kb.ttl", BY_CASES + ":Either owl:unionOf (:L :R) ." + copies))
+        first = kb.instances("Answer").stats
+    with KnowledgeBase.open(tmp_path / "kb.db") as kb:
+        second = kb.instances("Answer").stats
+    assert (first.accepted, second.accepted) == (201, 201)
+    assert 0 < first.tableau_runs < 10
+    assert second.tableau_runs == 0
+
+
+def test_a_settled_has_value_does_not_fuse_the_islands():
+    schema = f"""
+    :r a owl:ObjectProperty . :Member owl:equivalentClass {value(":r", ":club")} ; rdfs:subClassOf
+    [ owl:unionOf (:L :R) ] . :L owl:disjointWith :R ."""
+    with open_turtle(schema + "".join(f":x{n} a :Member .\n" for n in range(100))) as kb:
+        result = kb.instances("L")
+        assert (len(result), result.stats.refined) == (0, 100)
+        assert max(result.stats.island_sizes) <= 2
+
+
+@pytest.mark.parametrize("transitive", [False, True])
+def test_long_chains(tmp_path, transitive):
+    workload = workloads.chain(tmp_path, 12_000, transitive)
+    with KnowledgeBase.open() as kb:
+        kb.load(workload.data)
+        assert local_names(kb.instances("Answer")) == expected(workload)
+
+
+def test_a_hub_is_decided_by_cases(tmp_path):
+    workload = workloads.hub(tmp_path, 2_000)
+    with KnowledgeBase.open() as kb:
+        kb.load(workload.data)
+        assert local_names(kb.instances("Answer")) == expected(workload)
+
+
+def test_edges_that_follow_only_by_cases_or_through_the_unnamed():
+    with open_turtle(f"""
+        :r a owl:ObjectProperty . :s rdfs:subPropertyOf :r . :t rdfs:subPropertyOf :r . :o a owl:NamedIndividual .
+        :a a [ owl:unionOf ({value(":s", ":o")} {value(":t", ":o")}) ] .
+        :u a owl:ObjectProperty ; owl:propertyChainAxiom (:s :t) . :b a {some(":s", value(":t", ":o"))} .
+    """) as kb:
+        assert rows(kb, "?x :r ?y") == [("a", "o")]
+        assert rows(kb, "?x :s ?y") == []
+        assert rows(kb, "?x :u ?y") == [("b", "o")]
+
+
+def test_literals_join_and_key_by_value():
+    with open_turtle("""
+        :id a owl:DatatypeProperty . :P owl:hasKey (:id) .
+        :a a :P, :A ; :id 7 . :b a :P ; :id "07"^^xsd:int . :c :id 7.0 . :d :id "7"^^xsd:double .
+    """) as kb:
+        assert local_names(kb.instances("A")) == ["a", "b"]
+        assert rows(kb, '?x :id "+7"^^<http://www.w3.org/2001/XMLSchema#byte>') == [("a",), ("b",), ("c",)]
+        assert {x for x, _ in map(sorted, rows(kb, ":c :id ?v . ?x :id ?v"))} == {"7.0"}
+        assert len(rows(kb, ":c :id ?v . ?x :id ?v")) == 3
+
+
+def test_a_query_with_more_atoms_than_a_sqlite_join_has_tables():
+    edges = "".join(f":n{n} :r :n{n + 1} .\n" for n in range(100))
+    with open_turtle(":r a owl:ObjectProperty . :s owl:inverseOf :r . :z :s :y ." + edges) as kb:
+        pattern = " . ".join(f"?v{n} :r ?v{n + 1}" for n in range(100))
+        assert [set(row) for row in rows(kb, pattern)] == [{f"n{n}" for n in range(101)}]
+
+
+@pytest.fixture(scope="module")
+def diagnosis(tmp_path_factory):
+    return workloads.diagnosis(tmp_path_factory.mktemp("diagnosis"), 1_500)
+
+
+def test_a_process_pool_gives_the_answers_of_brute_force(diagnosis):
+    with KnowledgeBase.open(jobs=2) as kb:
+        kb.load(diagnosis.data)
+        assert local_names(kb.instances("Watched")) == expected(diagnosis)
+
+
+def test_a_cluster_survives_the_loss_of_a_worker(diagnosis, tmp_path):
+    from distributed import Client
+
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    address, dask = f"tcp://127.0.0.1:{port}", Path(sys.executable).with_name("dask")
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            process = subprocess.Popen([dask, *arguments, *local], cwd=tmp_path, stderr=subprocess.DEVNULL)
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", str(port))
+        workers = [start("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
+        client = stack.enter_context(Client(address, timeout=90, set_as_default=False))
+        client.wait_for_workers(2, timeout=90)
+
+        def kill_midway(stage, done, total):
+            if stage == "refining" and done > 500 and workers[0].poll() is None:
+                time.sleep(0.1)
+                os.kill(workers[0].pid, signal.SIGKILL)
+                workers[0].wait()
+
+        kb = stack.enter_context(KnowledgeBase.open(progress=kill_midway))
+        kb.load(diagnosis.data)
+        result = kb.instances("Watched", scheduler=address)
+        assert (local_names(result), result.complete) == (expected(diagnosis), True)
+        assert workers[0].returncode == -signal.SIGKILL
