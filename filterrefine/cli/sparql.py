@@ -3,6 +3,7 @@ from __future__ import annotations
 import logging
 import os
 import sys
+import warnings
 from typing import Any
 
 import click
@@ -38,13 +39,17 @@ def command(
         raise click.UsageError("SOURCE and QUERY cannot both come from standard input")
     # rdflib logs a traceback for each literal that Python has no value for.
     logging.getLogger("rdflib").setLevel(logging.ERROR)
+    warnings.filterwarnings("ignore", module="rdflib")
     text, name = _read(query)
     with common.opened(source, **options) as kb:
         try:
             result = kb.sparql(text)
         except InputError as error:
             raise InputError(str(error).replace("query, line", f"{name}, line", 1)) from None
-        result.write(sys.stdout, result_format or ("turtle" if isinstance(result, Triples) else "table"))
+        try:
+            result.write(sys.stdout, result_format or ("turtle" if isinstance(result, Triples) else "table"))
+        finally:
+            result._rows.abandon()
         common.finish(result, show_stats=show_stats, show_sql=show_sql)
 
 

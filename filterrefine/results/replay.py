@@ -5,8 +5,10 @@ from __future__ import annotations
 import marshal
 import os
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import IO
+
+from filterrefine.errors import StoreError
 
 Cells = tuple[str | None, ...]
 
@@ -43,6 +45,13 @@ class Replay:
         """Draw the remaining rows, unless the source has failed already."""
         if self._failure is None:
             self.count()
+
+    def abandon(self) -> None:
+        """Let go of a source that is not exhausted. Reading on is then an error."""
+        if self._source is not None and self._failure is None:
+            self._failure = StoreError("the knowledge base was closed before this result was read to its end")
+            if isinstance(self._source, Generator):
+                self._source.close()
 
     def _draw(self) -> bool:
         # A generator that failed looks exhausted, which would pass a part of the answer off as all of it.

@@ -12,6 +12,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from filterrefine.engine.atoms import Atom, ClassAtom, PropertyAtom, Variable
 from filterrefine.query.patterns.expressions import extract
 from filterrefine.query.patterns.facts import Facts
+from filterrefine.query.patterns.nominals import parts_of
 from filterrefine.query.patterns.paths import END, START, Repetition, unfolded
 from filterrefine.query.patterns.relations import Relation, distinct, join
 from filterrefine.query.patterns.rolling import connected, substituted, variables_of
@@ -141,6 +142,9 @@ class BasicPattern:
                 before, after = patterns[:position], patterns[position + 1 :]
                 options = self._run.timed(self._options(pattern))
                 return (row for option in options for row in self._branched([*before, *option, *after], hints))
+            if predicate == RDF_TYPE and isinstance(object_, Variable) and _is_lone_blank(object_, patterns):
+                # To be in some class is to be an individual.
+                return self._branched(replaced(patterns, {object_: THING.iri}), hints)
             if predicate == RDF_TYPE and is_existential(subject) and isinstance(object_, Variable):
                 return self._each(patterns, object_, self._vocabulary.classes, hints)
         return self._joined(patterns, hints)
@@ -190,7 +194,7 @@ class BasicPattern:
                 if predicate == DIFFERENT_FROM:
                     return False
                 if isinstance(predicate, Repeat):
-                    names = vocabulary.properties if "AnyBut(" in repr(predicate) else predicates_of(predicate)
+                    names = vocabulary.properties if _has_negation(predicate) else predicates_of(predicate)
                     in_paths += [PropertyAtom(name, START, END) for name in names if vocabulary.is_logical(name)]
         if not in_paths:
             return True
@@ -239,6 +243,14 @@ class BasicPattern:
         if predicate == DIFFERENT_FROM:
             return self._facts.different(pattern)
         return self._facts.stated(pattern, predicate if isinstance(predicate, Stated) else Stated(str(predicate)))
+
+
+def _is_lone_blank(variable: Variable, patterns: Iterable[Pattern]) -> bool:
+    return is_existential(variable) and sum(pattern.count(variable) for pattern in patterns) == 1
+
+
+def _has_negation(path: Repeat) -> bool:
+    return any(isinstance(part, AnyBut) for part in parts_of(path))
 
 
 def _hinted(variable: Variable, domain: list[str], hints: Solution) -> list[str]:

@@ -3,6 +3,7 @@ import rdflib
 from click.testing import CliRunner
 
 from filterrefine.cli import group
+from tests.support.running import fr_query
 from tests.support.stores import write_turtle
 
 QUERY = "SELECT ?x {\r\n ?x a :Café }"
@@ -47,3 +48,9 @@ def test_exit_statuses_and_warnings(ask):
     incomplete = ask(QUERY, text="<urn:o> a owl:Ontology ; owl:imports <urn:missing> . :a a :Cafe .")
     assert incomplete.exit_code == 4
     assert "warning: the store has no class" in incomplete.stderr
+
+
+def test_a_failure_while_writing_ends_with_one_message(tmp_path):
+    source = write_turtle(tmp_path / "kb.ttl", ":a a :C . :b a :C .")
+    done = fr_query("sparql", source, "SELECT * { ?x a :C }", "--format", "turtle")
+    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)

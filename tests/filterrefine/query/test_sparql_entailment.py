@@ -29,6 +29,7 @@ def kb():
         ("SELECT ?c { :bea a ?c }", "Parent; Person; Thing; Woman"),
         ("SELECT ?x ?c { ?x a ?c . ?c rdfs:subClassOf :Woman }", "bea Woman; di Mother; di Woman"),
         ("SELECT ?c { [] a ?c }", "Man; Mother; Parent; Person; Thing; Woman"),
+        ("SELECT ?x { ?x a [] ; :age 40 }", "ann; anna"),
         ("SELECT ?t { :age a ?t }", "DatatypeProperty"),
         ("SELECT ?p { :ann ?p :bea }", "child; daughter"),
         ("SELECT ?p { :di ?p [] }", "child; type"),

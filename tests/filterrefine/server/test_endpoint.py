@@ -135,6 +135,16 @@ def test_a_slow_statement_is_interrupted_and_the_thread_recovers(client, monkeyp
         assert "i1" in response.text
 
 
+def test_a_load_shows_in_the_next_answer(tmp_path):
+    with KnowledgeBase.open(tmp_path / "kb.db") as kb:
+        kb.load(write_turtle(tmp_path / "kb.ttl", ":a :n 1 ."))
+        client = create_app(tmp_path / "kb.db").test_client()
+        for expected in (False, True):
+            with client.get("/", query_string={"query": "ASK { :b :n 1 }"}) as response:
+                assert response.json["boolean"] is expected
+            kb.load(write_turtle(tmp_path / "kb.ttl", ":b :n 1 ."))
+
+
 def test_warnings_come_in_a_header(client):
     with client.get("/", query_string={"query": "ASK { ?x a :Ünknown }"}) as response:
         assert "no class" in response.headers["X-Query-Warning"]
