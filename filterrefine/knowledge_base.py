@@ -16,7 +16,6 @@ from filterrefine.engine.atoms import ClassAtom, Variable
 from filterrefine.engine.engine import Engine
 from filterrefine.engine.inquiry import Inquiry
 from filterrefine.engine.residence import Residence
-from filterrefine.errors import FilterRefineError
 from filterrefine.options import Options, Progress, no_progress
 from filterrefine.results import Individuals, Result, Rows
 from filterrefine.store import files
@@ -160,6 +159,8 @@ class KnowledgeBase:
         if failure is None:
             self.close()
         else:
+            for result in self._open_results:
+                result._rows.abandon()
             self._residence.close()
 
     @classmethod
@@ -218,6 +219,6 @@ class KnowledgeBase:
     def _finish_results(self) -> None:
         for result in list(self._open_results):
             # A result remembers its failure, and raises it to whoever reads on.
-            with suppress(FilterRefineError):
-                result._rows.count()
+            with suppress(Exception):
+                result._rows.finish()
         self._open_results.clear()

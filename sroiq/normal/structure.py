@@ -106,13 +106,21 @@ class Structure:
             case HasSelf(role):
                 draft.add("loops", Loop(name, draft.role(role)))
             case DataSome(one, values):
-                draft.add("data_minimums", DataMinimum(name, 1, draft.property(one), values))
+                self._require_values(DataMinimum(name, 1, draft.property(one), values))
             case DataAtLeast(count, one, values):
-                draft.add("data_minimums", DataMinimum(name, count, draft.property(one), values))
+                self._require_values(DataMinimum(name, count, draft.property(one), values))
             case DataAtMost(count, one, values):
                 draft.add("data_maximums", DataMaximum(name, count, draft.property(one), values))
             case _:
                 self._clause([name], _disjuncts(concept))
+
+    def _require_values(self, minimum: DataMinimum) -> None:
+        from sroiq.datatypes import value_set
+
+        if value_set(minimum.range).size(minimum.number) < minimum.number:
+            self._draft.imply([minimum.trigger], ())
+        else:
+            self._draft.add("data_minimums", minimum)
 
     def _counted(self, trigger: int, role: int, filler: Concept) -> int:
         """Where recognising the filler takes a choice, only the neighbours that are counted make it."""
