@@ -88,7 +88,11 @@ def derive_for_query(base: Layer, form: NormalForm, prefix: str) -> Layer:
     propagation.restart(None, resend=new_triggers)
     LowerSeeds(propagation).queue(None)
     propagation.run()
-    _upper(Propagation(layer, "upper", track=False), None, None, resend=new_triggers)
+    propagation = Propagation(layer, "upper", track=False)
+    # No edges or equalities were written for the individuals that only the query mentions.
+    propagation.give((node, layer.program.merged) for node in layer.query_individuals.values())
+    _upper(propagation, None, None, resend=new_triggers)
+    layer.add_ids(layer.pending, layer.query_individuals.values())
     # The least model of the new definitions extends the old pieces, and disturbs no neighbour where the new names
     # that cross edges are decided. An edge from an unnamed element to a nominal could carry one unseen.
     if not layer.is_one_piece:

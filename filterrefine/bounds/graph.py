@@ -54,6 +54,7 @@ class LayerGraph:
     def _write_value_sql(self, properties: frozenset[int]) -> str:
         return union([
             f"SELECT t.p, text FROM {b.table} t CROSS JOIN term ON term.id = t.o WHERE {b.condition()} AND t.s = ?1"
+            " AND +t.o NOT IN opaque"
             for b in self._layer.words.value_branches(properties, self._layer.edge_tables)
         ])  # fmt: skip
 

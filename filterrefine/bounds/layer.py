@@ -28,7 +28,7 @@ class Layer:
         self.has_equalities = store.has_rows("same")
         # The model that showed consistency took all the assertions at once, so there are no smaller islands.
         self.is_one_piece = bool(store.meta("one piece"))
-        self._query_individuals: dict[str, int] = {}
+        self.query_individuals: dict[str, int] = {}
         self._query_ids = count(QUERY_IDS)
 
     @cached_property
@@ -54,9 +54,9 @@ class Layer:
         found: int | None = self.store.scalar(f"SELECT {rep('term.id')} FROM term WHERE text = ?", individual)
         if found is not None and (self.base is None or self.store.is_individual(individual)):
             return found
-        if individual not in self._query_individuals:
-            self._query_individuals[individual] = next(self._query_ids)
-        return self._query_individuals[individual]
+        if individual not in self.query_individuals:
+            self.query_individuals[individual] = next(self._query_ids)
+        return self.query_individuals[individual]
 
     def nominals(self) -> dict[str, int]:
         return {individual: self.node_of(individual) for individual in nominal_individuals(self.form)}

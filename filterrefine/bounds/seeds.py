@@ -121,7 +121,8 @@ class LowerSeeds:
                 return mask_of(test.result for test in tests if contains(test.range, literal))
 
             values = layer.pairs(layer.words.value_branches([one], layer.edge_tables), scope)
-            for node, text in layer.execute(f"SELECT x, text FROM ({values}) CROSS JOIN term ON term.id = y"):
+            texts = f"SELECT x, text FROM ({values}) CROSS JOIN term ON term.id = y WHERE +y NOT IN opaque"
+            for node, text in layer.execute(texts):
                 if names := results(text):
                     yield node, names
 

@@ -112,4 +112,4 @@ def describe(stats: Stats) -> str:
         ("island sizes", f"mean {sum(sizes) / len(sizes):.1f}, largest {max(sizes):,}" if sizes else "none"),
         *((f"time: {stage}", f"{seconds:.3f} s") for stage, seconds in stats.seconds.items()),
     ]
-    return "\n".join(f"{label:<20}{value}" for label, value in lines)
+    return "\n".join(f"{label:<22}{value}" for label, value in lines)

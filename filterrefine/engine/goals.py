@@ -10,7 +10,7 @@ from filterrefine.bounds.layer import Layer
 from filterrefine.engine.atoms import Variable
 from filterrefine.engine.layers import Table
 from filterrefine.engine.paths import Paths, Walks
-from filterrefine.store.format import UNNAMED_IDS
+from filterrefine.store.format import QUERY_IDS, UNNAMED_IDS
 from filterrefine.store.sql import id_list, spellings, union
 from filterrefine.store.vocabulary import Branch
 from sroiq.concepts import Concept
@@ -79,6 +79,7 @@ class ClassGoal:
                 conditions.append(f"(+n.lower {known} OR +n.id IN {self.narrowed_by.name})")
         if subject is None:
             assert isinstance(self.subject, Variable)
+            conditions += [f"+n.id < {QUERY_IDS}"] * bool(self.layer.query_individuals)
             return Join(f"{self.layer.node} n", conditions, {self.subject: "n.id"})
         return Join(f"{self.layer.node} n", [f"n.id = {subject}", *conditions], {})
 

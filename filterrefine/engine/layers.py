@@ -11,6 +11,7 @@ from typing import TypeVar
 from filterrefine.bounds.layer import Layer
 from filterrefine.engine.inquiry import OUT_OF_TIME, Inquiry
 from filterrefine.errors import InputError
+from filterrefine.store.opaque import opaque_caveats
 from filterrefine.store.sql import rep
 from filterrefine.store.store import Store
 from sroiq.clauses import BOTTOM, INTERNAL, Implication
@@ -70,6 +71,8 @@ class Layers:
 
     def _extend(self, concepts: tuple[Concept, ...], inquiry: Inquiry) -> tuple[Layer, list[int]]:
         layer, names = _recall(self._extended, concepts, lambda: self._derive(concepts, inquiry))
+        for caveat in opaque_caveats(self._store, layer.form):
+            inquiry.incomplete(caveat)
         if self._store.has_rows(layer.pending):
             from filterrefine.engine.consistency import find_pieces
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
+from filterrefine.store.dictionary import is_opaque
+from filterrefine.store.opaque import constrained_properties
 from filterrefine.store.sql import id_list
 from filterrefine.store.store import Store
 from filterrefine.store.vocabulary import core_vocabulary_of
@@ -18,7 +20,7 @@ from sroiq.axioms import (
     SameIndividuals,
 )
 from sroiq.clauses import INTERNAL, TOP
-from sroiq.concepts import Class
+from sroiq.concepts import ANY_LITERAL, Class, DataSome
 
 _SELECT = (
     "SELECT t.p, t.o, s.text, o.text FROM triple t CROSS JOIN term s CROSS JOIN term o WHERE s.id = t.s AND o.id = t.o"
@@ -31,6 +33,7 @@ class StoredAssertions:
         words = self._words
         self._all = id_list([*words.edge_predicates, words.same_as, words.type])
         self._between = id_list([*words.roles, words.same_as, words.different_from])
+        self._constrained = set(constrained_properties(store.form)) if store.has_rows("opaque") else set()
         self._compound = [axiom for axiom in store.schema.axioms if isinstance(axiom, Assertion)]
         self._compound_about: dict[str, list[Assertion]] = defaultdict(list)
         for assertion in self._compound:
@@ -72,13 +75,18 @@ class StoredAssertions:
                     yield ClassAssertion(Class(text), subject)
             elif is_literal(text):
                 if p in words.property_of:
-                    yield DataAssertion(form.properties[words.property_of[p]], subject, term_literal(text))
+                    yield self._value(form.properties[words.property_of[p]], subject, text)
             elif p == words.same_as:
                 yield SameIndividuals((subject, text))
             elif p == words.different_from:
                 yield DifferentIndividuals((subject, text))
             elif p in words.role_of:
                 yield RoleAssertion(form.roles[words.role_of[p] >> 1], subject, text)
+
+    def _value(self, one: str, subject: str, text: str) -> Assertion:
+        if one in self._constrained and is_opaque(text):
+            return ClassAssertion(DataSome(one, ANY_LITERAL), subject)
+        return DataAssertion(one, subject, term_literal(text))
 
 
 def individuals_in(assertion: Assertion) -> tuple[str, ...]:

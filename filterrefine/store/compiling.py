@@ -10,6 +10,7 @@ from functools import partial
 from filterrefine.reading.imports import ALWAYS_RESOLVED
 from filterrefine.reading.mapping import Usage, read_schema
 from filterrefine.reading.vocabulary import STRUCTURAL_PREDICATES, STRUCTURAL_TYPES, is_builtin
+from filterrefine.store.opaque import opaque_caveats
 from filterrefine.store.sql import id_list
 from filterrefine.store.store import Store
 from filterrefine.store.vocabulary import DIFFERENT_FROM, SAME_AS
@@ -102,7 +103,7 @@ def caveats(store: Store) -> list[str]:
         from filterrefine.writing.manchester import render
 
         found += [f"not supported: {render(axiom)} ({reason})" for axiom, reason in store.form.unsupported]
-    return found
+    return found + opaque_caveats(store, store.core)
 
 
 def missing_imports(imports: frozenset[str] | set[str], known: set[str]) -> set[str]:

@@ -49,12 +49,23 @@ def canonical(text: str) -> str:
         return text
 
 
+def is_opaque(text: str) -> bool:
+    from sroiq.datatypes import is_supported
+
+    return text.endswith(">") and not is_supported(term_literal(text).datatype)
+
+
 def record_aliases(store: Store, below: int = 0) -> None:
-    """Tie each literal with an id below this to its canonical spelling, so that values can be joined."""
+    """Tie each literal with an id below this to its canonical spelling, so that values can be joined.
+
+    One whose datatype is unknown has none, and is noted as opaque.
+    """
     while rows := store.connection.execute(
         "SELECT id, text FROM term WHERE id < ? AND text LIKE '%>' ORDER BY id DESC LIMIT 20000", (below,)
     ).fetchall():
         below = rows[-1][0]
+        unknown = ((term,) for term, text in rows if is_opaque(text))
+        store.connection.executemany("INSERT OR IGNORE INTO opaque VALUES (?)", unknown)
         others = {term: spelling for term, text in rows if (spelling := canonical(text)) != text}
         spellings = list(dict.fromkeys(others.values()))
         ids = dict(zip(spellings, intern(store, spellings), strict=True))
@@ -82,4 +93,5 @@ def drop_unused(store: Store, candidates: str, kept: Iterable[str]) -> None:
         " AND text NOT IN (SELECT value FROM json_each(?)) RETURNING id",
         (json.dumps([*kept, *BUILT_IN_TERMS]),),
     ).fetchall()
-    store.connection.executemany("DELETE FROM alias WHERE id = ?", gone)
+    for table in ("alias", "opaque"):
+        store.connection.executemany(f"DELETE FROM {table} WHERE id = ?", gone)

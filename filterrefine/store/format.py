@@ -25,6 +25,7 @@ DERIVED = {
     "meta": "(key TEXT PRIMARY KEY, value TEXT NOT NULL)",
     "usage": "(p INTEGER PRIMARY KEY, triples INTEGER, subjects INTEGER, objects INTEGER)",
     "alias": "(id INTEGER PRIMARY KEY, rep INTEGER NOT NULL)",
+    "opaque": ID_COLUMN,
     "kind": "(id INTEGER PRIMARY KEY, names TEXT NOT NULL)",
     "node": NODE_COLUMNS,
     "census": "(lower INTEGER, upper INTEGER, nodes INTEGER, PRIMARY KEY (lower, upper)) WITHOUT ROWID",

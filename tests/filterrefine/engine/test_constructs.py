@@ -1,0 +1,133 @@
+"""The corners of OWL 2 DL that random knowledge bases do not reach, and what lies outside it."""
+
+import pytest
+
+from filterrefine import KnowledgeBase
+from tests.support.running import fr_query
+from tests.support.stores import local_names
+
+HEADER = """Prefix(:=<http://example.org/>) Ontology(
+Declaration(ObjectProperty(:r)) Declaration(ObjectProperty(:s)) Declaration(ObjectProperty(:t))
+Declaration(DataProperty(:d)) Declaration(Class(:A)) Declaration(Class(:B))
+Declaration(NamedIndividual(:a)) Declaration(NamedIndividual(:b))
+"""
+MANY = " ".join(f":C{number}" for number in range(60))
+ADULT = 'DatatypeDefinition(:adult DatatypeRestriction(xsd:integer xsd:minInclusive "18"^^xsd:integer))'
+
+
+def written(tmp_path, axioms):
+    path = tmp_path / "kb.ofn"
+    path.write_text(f"{HEADER}{axioms})", encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("chosen", ["both", "dllite"])
+@pytest.mark.parametrize(
+    ("axioms", "expression", "expected"),
+    [
+        ("ClassAssertion(ObjectAllValuesFrom(owl:topObjectProperty :A) :a)", "A", "a b"),
+        ("ClassAssertion(:A :a)", "owl:topObjectProperty some A", "a b"),
+        ("ClassAssertion(ObjectSomeValuesFrom(:r :A) :a)", "owl:topObjectProperty some A", "a b"),
+        ("ClassAssertion(:A :a)", "owl:topObjectProperty only A", ""),
+        ("SubObjectPropertyOf(owl:topObjectProperty :r) ClassAssertion(:A :a)", "r some A", "a b"),
+        ("SubObjectPropertyOf(:r owl:topObjectProperty) ObjectPropertyAssertion(:r :a :b)", "r min 1", "a"),
+        ("SubObjectPropertyOf(:r owl:bottomObjectProperty)", "r only A", "a b"),
+        ("SubDataPropertyOf(:d owl:topDataProperty)", "d some xsd:int", ""),
+        (f'{ADULT} DataPropertyAssertion(:d :a "30"^^xsd:int) DataPropertyAssertion(:d :b "3"^^xsd:int)', "d some adult", "a"),
+        (f"DisjointClasses({MANY}) ClassAssertion(ObjectUnionOf(:C7 :C39) :a) ClassAssertion(:C7 :b)", "not C55", "a b"),
+        (f"DisjointClasses({MANY}) ClassAssertion(:C7 :a)", "not C7", ""),
+        ("NegativeObjectPropertyAssertion(:r :a :b)", "not (r value b)", "a"),
+        ("ObjectPropertyAssertion(:r :a _:x) ClassAssertion(:A _:x)", "A or r some A", "a"),
+        ("HasKey(:A () (:d)) ClassAssertion(:A :a) ClassAssertion(:A _:x) ClassAssertion(:B _:x)"
+         ' DataPropertyAssertion(:d :a "1") DataPropertyAssertion(:d _:x "1")', "B", ""),
+        ('DataPropertyDomain(:d :A) DataPropertyAssertion(:d :a "2020-01-01"^^xsd:date)', "A", "a"),
+        # HermiT misses this one: the value is 1 or 2, and a disjoint property has taken 2.
+        ('ClassAssertion(DataSomeValuesFrom(:d DatatypeRestriction(xsd:integer xsd:minInclusive "1"^^xsd:int'
+         ' xsd:maxInclusive "2"^^xsd:int)) :a) DisjointDataProperties(:d :e) DataPropertyAssertion(:e :a "2"^^xsd:int)',
+         "d value 1", "a"),
+        # Either merge closes a loop.
+        ("ClassAssertion(ObjectOneOf(:b :c) :a) ObjectPropertyAssertion(:r :a :b) ObjectPropertyAssertion(:r :c :a)",
+         "r Self", "a"),
+        # The sufficient direction of this definition is left to the query.
+        ("EquivalentClasses(:A ObjectAllValuesFrom(:r :B)) ObjectPropertyRange(:r :B) ObjectPropertyAssertion(:s :a :b)",
+         "s some A", "a"),
+    ],
+)  # fmt: skip
+def test_instances(tmp_path, axioms, expression, expected, chosen):
+    with KnowledgeBase.open() as kb:
+        kb.load(written(tmp_path, axioms))
+        result = kb.instances(expression, filter=chosen)
+        assert (local_names(result), result.reasons) == (expected.split(), [])
+
+
+@pytest.mark.parametrize(
+    "axioms",
+    [
+        "ObjectPropertyAssertion(owl:bottomObjectProperty :a :b)",
+        'DataPropertyAssertion(owl:bottomDataProperty :a "1")',
+        "NegativeObjectPropertyAssertion(owl:topObjectProperty :a :b)",
+        "SubObjectPropertyOf(ObjectPropertyChain(:r :s) owl:bottomObjectProperty)"
+        " ObjectPropertyAssertion(:r :a :b) ObjectPropertyAssertion(:s :b :a)",
+        'ClassAssertion(DataSomeValuesFrom(:d DatatypeRestriction(xsd:int xsd:minInclusive "2"^^xsd:int'
+        ' xsd:maxInclusive "1"^^xsd:int)) :a)',
+        "DifferentIndividuals(:a :b :c) SameIndividual(:a :c)",
+        "DifferentIndividuals(:a :a)",
+        "SubClassOf(owl:Thing ObjectOneOf(:a)) DifferentIndividuals(:a :b)",
+    ],
+)
+def test_inconsistent(tmp_path, axioms):
+    with KnowledgeBase.open() as kb:
+        kb.load(written(tmp_path, axioms))
+        assert kb.check().consistent is False
+
+
+@pytest.mark.parametrize(
+    ("axioms", "named"),
+    [
+        ("TransitiveObjectProperty(:r) SubClassOf(:B ObjectMaxCardinality(1 :r))", "not simple"),
+        ("TransitiveObjectProperty(:r) SubObjectPropertyOf(:r :s) FunctionalObjectProperty(:s)", "not simple"),
+        ("SubObjectPropertyOf(ObjectPropertyChain(:s :r :s) :r)", "not regular"),
+        ("SubObjectPropertyOf(ObjectPropertyChain(:r :t) :s) SubObjectPropertyOf(:s :t)"
+         " SubObjectPropertyOf(ObjectPropertyChain(:t :r :t) :r)", "not regular"),
+        ("DataPropertyRange(:d :unknown)", "unknown"),
+        ('FunctionalDataProperty(:d) DataPropertyAssertion(:d :a "2020-01-01Z"^^xsd:date)'
+         ' DataPropertyAssertion(:d :a "2020-01-01+00:00"^^xsd:date)', "XMLSchema#date"),
+        ('DataPropertyRange(:d xsd:integer) DataPropertyAssertion(:d :a "1"^^:mine)', "example.org/mine"),
+        ("DLSafeRule(Body(ClassAtom(:A Variable(:x))) Head(ClassAtom(:B Variable(:x))))", "rule"),
+        ("Import(<http://example.org/absent>)", "http://example.org/absent"),
+    ],
+)  # fmt: skip
+def test_what_cannot_be_decided_is_named_with_status_4(tmp_path, axioms, named):
+    done = fr_query("instances", written(tmp_path, axioms + " ClassAssertion(:A :a)"), "A", "--format", "csv")
+    assert (done.returncode, done.stdout.split()) == (4, ["individual", "http://example.org/a"])
+    assert named in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("axioms", "members", "expected"),
+    [
+        ("", "owl:oneOf (:new :a)", "a"),
+        ("SubClassOf(owl:Thing ObjectOneOf(:a))", "owl:oneOf (:new)", "a b"),
+        ("SubClassOf(owl:Thing ObjectHasValue(:r :b))", "owl:onProperty [ owl:inverseOf :r ] ; owl:hasValue :new", "b"),
+    ],
+)
+def test_an_individual_that_only_the_query_mentions(tmp_path, axioms, members, expected):
+    with KnowledgeBase.open() as kb:
+        kb.load(written(tmp_path, axioms))
+        result = kb.sparql(f"SELECT ?x {{ ?x a [ {members} ] }}")
+        assert (local_names(row.x for row in result), result.reasons) == (expected.split(), [])
+
+
+def test_a_query_that_tests_a_value_of_an_unknown_datatype_is_undecided(tmp_path):
+    done = fr_query("instances", written(tmp_path, 'DataPropertyAssertion(:d :a "1"^^:mine)'), "d some (not xsd:int)")
+    assert (done.returncode, ":a" in done.stdout, "example.org/mine" in done.stderr) == (4, False, True)
+
+
+def test_a_query_outside_owl_2_dl_is_undecided(tmp_path):
+    done = fr_query("instances", written(tmp_path, "TransitiveObjectProperty(:r)"), "r min 2")
+    assert (done.returncode, "not simple" in done.stderr) == (4, True)
+
+
+def test_an_inconsistent_knowledge_base_gives_status_3_and_no_rows(tmp_path):
+    done = fr_query("types", written(tmp_path, "ClassAssertion(owl:Nothing :a)"))
+    assert (done.returncode, done.stdout) == (3, "")
