@@ -1,4 +1,4 @@
-"""Refinement with the HermiT that owlready2 ships. Java takes over a second to start, so one start does many islands."""
+"""Refinement with the HermiT that owlready2 ships. Java is slow to start, so one start does many islands."""
 
 from __future__ import annotations
 

@@ -33,8 +33,10 @@ def written(tmp_path, axioms):
         ("SubObjectPropertyOf(:r owl:topObjectProperty) ObjectPropertyAssertion(:r :a :b)", "r min 1", "a"),
         ("SubObjectPropertyOf(:r owl:bottomObjectProperty)", "r only A", "a b"),
         ("SubDataPropertyOf(:d owl:topDataProperty)", "d some xsd:int", ""),
-        (f'{ADULT} DataPropertyAssertion(:d :a "30"^^xsd:int) DataPropertyAssertion(:d :b "3"^^xsd:int)', "d some adult", "a"),
-        (f"DisjointClasses({MANY}) ClassAssertion(ObjectUnionOf(:C7 :C39) :a) ClassAssertion(:C7 :b)", "not C55", "a b"),
+        (f'{ADULT} DataPropertyAssertion(:d :a "30"^^xsd:int) DataPropertyAssertion(:d :b "3"^^xsd:int)',
+         "d some adult", "a"),
+        (f"DisjointClasses({MANY}) ClassAssertion(ObjectUnionOf(:C7 :C39) :a) ClassAssertion(:C7 :b)",
+         "not C55", "a b"),
         (f"DisjointClasses({MANY}) ClassAssertion(:C7 :a)", "not C7", ""),
         ("NegativeObjectPropertyAssertion(:r :a :b)", "not (r value b)", "a"),
         ("ObjectPropertyAssertion(:r :a _:x) ClassAssertion(:A _:x)", "A or r some A", "a"),
@@ -45,11 +47,15 @@ def written(tmp_path, axioms):
         ('ClassAssertion(DataSomeValuesFrom(:d DatatypeRestriction(xsd:integer xsd:minInclusive "1"^^xsd:int'
          ' xsd:maxInclusive "2"^^xsd:int)) :a) DisjointDataProperties(:d :e) DataPropertyAssertion(:e :a "2"^^xsd:int)',
          "d value 1", "a"),
+        # HermiT misses this one too: a key may be an inverse property.
+        ("HasKey(owl:Thing (ObjectInverseOf(:r)) ()) ObjectPropertyAssertion(:r :a :a) ClassAssertion(:A :b)"
+         " ObjectPropertyAssertion(:r :a :b)", "A", "a b"),
         # Either merge closes a loop.
         ("ClassAssertion(ObjectOneOf(:b :c) :a) ObjectPropertyAssertion(:r :a :b) ObjectPropertyAssertion(:r :c :a)",
          "r Self", "a"),
         # The sufficient direction of this definition is left to the query.
-        ("EquivalentClasses(:A ObjectAllValuesFrom(:r :B)) ObjectPropertyRange(:r :B) ObjectPropertyAssertion(:s :a :b)",
+        ("EquivalentClasses(:A ObjectAllValuesFrom(:r :B)) ObjectPropertyRange(:r :B)"
+         " ObjectPropertyAssertion(:s :a :b)",
          "s some A", "a"),
     ],
 )  # fmt: skip
