@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from sroiq.axioms import DataAssertion, DisjointRoles, NegativeDataAssertion, RoleTrait, SubDataPropertyOf, Trait
+from sroiq.axioms import (
+    DataAssertion,
+    DisjointRoles,
+    HasKey,
+    NegativeDataAssertion,
+    RoleTrait,
+    SubDataPropertyOf,
+    Trait,
+)
 from sroiq.concepts import (
     ANY_LITERAL,
     TOP_DATA_PROPERTY,
@@ -85,5 +93,8 @@ def _roles_that_must_be_simple(part: object) -> tuple[Role, ...]:
         case RoleTrait(role, trait) if trait in _SIMPLE_TRAITS:
             return (role,)
         case DisjointRoles(roles):
+            return roles
+        # OWL 2 DL allows any role in a key, but a `Key` clause sees only single edges and would miss merges.
+        case HasKey(_, roles):
             return roles
     return ()
