@@ -1,0 +1,65 @@
+"""The role automata against the closure of the edges, computed naively."""
+
+import random
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from filterrefine.engine.atoms import PropertyAtom
+from sroiq import axioms as ax
+from sroiq.concepts import All, Class, OneOf, Role, Some
+from sroiq.reasoner import Reasoner
+from tests.support.agreement import X, Y, exact_rows
+from tests.support.random_kbs import INDIVIDUALS, NS
+from tests.support.stores import open_kb
+
+ROLES = [Role(f"{NS}r{number}") for number in range(4)]
+
+
+def regular_box(rng):
+    """Each role is implied only by itself and by earlier ones."""
+
+    def any_of(roles):
+        return Role(rng.choice(roles).iri, rng.random() < 0.3)
+
+    for _ in range(rng.randint(2, 6)):
+        level = rng.randrange(1, len(ROLES))
+        role = any_of([ROLES[level]])
+        lower = tuple(any_of(ROLES[:level]) for _ in range(rng.randint(1, 2)))
+        yield ax.SubRoleOf(
+            rng.choice([lower, lower, (role, *lower), (*lower, role), (role, role), (role.inverse(),)]), role
+        )
+
+
+def closure(inclusions, assertions):
+    pairs = {one: set() for role in ROLES for one in (role, role.inverse())}
+    todo = [(Role(one.role), one.subject, one.object) for one in assertions]
+    while todo:
+        for role, a, b in todo:
+            pairs[role].add((a, b))
+            pairs[role.inverse()].add((b, a))
+        todo = []
+        for inclusion in inclusions:
+            paths = {(one, one) for one in INDIVIDUALS}
+            for step in inclusion.chain:
+                paths = {(a, c) for a, b in paths for middle, c in pairs[step] if middle == b}
+            todo += [(inclusion.sup, a, b) for a, b in paths - pairs[inclusion.sup]]
+    return pairs
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6))
+def test_restrictions_and_role_atoms_follow_exactly_the_implied_edges(seed):
+    rng = random.Random(seed)
+    inclusions = list(regular_box(rng))
+    edges = [ax.RoleAssertion(role.iri, *rng.choices(INDIVIDUALS, k=2)) for role in [*ROLES, *rng.choices(ROLES, k=5)]]
+    pairs, start, reached = closure(inclusions, edges), edges[0].subject, Class(NS + "Reached")
+    reasoner = Reasoner([*inclusions, *edges])
+    assert reasoner.unsupported == ()
+    for role, expected in pairs.items():
+        assert reasoner.instances(Some(role, OneOf((start,)))) == {a for a, b in expected if b == start}
+        forwards = reasoner.instances(reached, [ax.ClassAssertion(All(role, reached), start)])
+        assert forwards == {b for a, b in expected if a == start}
+    with open_kb([*inclusions, *edges]) as kb:
+        for role in ROLES:
+            assert exact_rows(kb, [PropertyAtom(role.iri, X, Y)], [X, Y]) == pairs[role]
