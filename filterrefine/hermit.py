@@ -8,7 +8,8 @@ import shutil
 import subprocess
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,8 @@ from typing import Any
 from filterrefine.errors import FilterRefineError, InputError
 from filterrefine.terms import is_blank
 from filterrefine.writing.rdf import axiom_triples, write_triples
-from sroiq.axioms import Assertion, Axiom, ClassAssertion, HasKey, SubClassOf
-from sroiq.concepts import THING, TOP_ROLE, Class, Concept, OneOf
+from sroiq.axioms import Assertion, Axiom, ClassAssertion, EquivalentRoles, HasKey, SubClassOf
+from sroiq.concepts import THING, TOP_ROLE, Class, Concept, OneOf, Role
 from sroiq.deadline import Deadline
 from sroiq.walk import parts, signature
 
@@ -43,8 +44,19 @@ def java_command() -> list[str]:
 
 def write_for_hermit(axioms: Iterable[Axiom], path: Path) -> str:
     with path.open("wb") as stream:
-        write_triples(axiom_triples(axioms), stream, "ntriples", {})
+        write_triples(axiom_triples(_with_named_keys(axioms)), stream, "ntriples", {})
     return path.as_uri()
+
+
+def _with_named_keys(axioms: Iterable[Axiom]) -> Iterator[Axiom]:
+    """HermiT reads an inverse property in a key as the property itself."""
+    for axiom in axioms:
+        if isinstance(axiom, HasKey):
+            names = {role: Role(f"{_OURS}inverse-of-{role.iri}") for role in axiom.roles if role.inverted}
+            yield from map(EquivalentRoles, names.items())
+            yield replace(axiom, roles=tuple(names.get(role, role) for role in axiom.roles))
+        else:
+            yield axiom
 
 
 class Hermit:

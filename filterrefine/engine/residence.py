@@ -19,6 +19,7 @@ class Residence:
         self._path, self._read_only = path, read_only
         self._engine: Engine | None = None
         self._on_file = self._closed = False
+        self._appearance: tuple[int, int, bool] | None = None
         if path is not None and (read_only or not files.is_vacant(path)):
             self._open_file(path)
 
@@ -69,7 +70,10 @@ class Residence:
     def _look_for_file(self) -> None:
         if self._closed:
             raise StoreError("the knowledge base is closed")
-        if self._path is not None and not self._on_file and not files.is_vacant(self._path):
+        if self._path is None or (self._on_file and not self._appearance) or files.is_vacant(self._path):
+            return
+        is_idle = self._engine is None or not self._engine.store.is_being_read
+        if is_idle and self._appearance != files.appearance(self._path):
             self._open_file(self._path)
 
     def _change_new_temporary(self, action: Callable[[Store], int]) -> int:
@@ -84,7 +88,7 @@ class Residence:
         return result
 
     def _open_file(self, path: Path) -> None:
-        connection, writable = files.open_existing(path, self._read_only)
+        connection, writable, self._appearance = files.open_existing(path, self._read_only)
         store = Store(connection, str(path), writable)
         with store.snapshot():
             is_current = store.meta("derivation") == str(DERIVATION_VERSION)

@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from filterrefine.errors import StoreError
 from filterrefine.store.format import APPLICATION_ID, FORMAT_VERSION
@@ -50,8 +51,19 @@ def connect(target: str) -> sqlite3.Connection:
     return connection
 
 
-def open_existing(path: Path, read_only: bool) -> tuple[sqlite3.Connection, bool]:
-    """The connection, and whether it may write."""
+class Opened(NamedTuple):
+    connection: sqlite3.Connection
+    writable: bool
+    # Where the file is read without locks, what it looked like; it must be opened again when that changes.
+    appearance: tuple[int, int, bool] | None
+
+
+def appearance(path: Path) -> tuple[int, int, bool]:
+    status = path.stat()
+    return status.st_mtime_ns, status.st_size, Path(f"{path.resolve()}-wal").exists()
+
+
+def open_existing(path: Path, read_only: bool) -> Opened:
     if not path.exists():
         raise StoreError(f"{path}: no such store")
     if not os.access(path, os.R_OK):
@@ -60,9 +72,9 @@ def open_existing(path: Path, read_only: bool) -> tuple[sqlite3.Connection, bool
         raise StoreError(f"{path} is not a filterrefine store, and was left as it is (the store comes first)")
     path = path.resolve()
     may_share = os.access(path.parent, os.W_OK) and os.access(path, os.W_OK)
-    writable = may_share and not read_only
+    seen = appearance(path)
     # Sharing with a writer takes files beside the store. Where none can be made and none exist, nobody is writing.
-    mode = "mode=rw" if writable else "mode=ro" if may_share or Path(f"{path}-wal").exists() else "immutable=1"
+    mode = "mode=rw" if may_share else "mode=ro" if seen[-1] else "immutable=1"
     with translated_errors(str(path)):
         connection = connect(f"{path.as_uri()}?{mode}")
         try:
@@ -70,7 +82,7 @@ def open_existing(path: Path, read_only: bool) -> tuple[sqlite3.Connection, bool
         except BaseException:
             connection.close()
             raise
-    return connection, writable
+    return Opened(connection, may_share and not read_only, seen if mode == "immutable=1" else None)
 
 
 def _check_format(connection: sqlite3.Connection, path: Path) -> None:

@@ -47,9 +47,16 @@ def written(tmp_path, axioms):
         ('ClassAssertion(DataSomeValuesFrom(:d DatatypeRestriction(xsd:integer xsd:minInclusive "1"^^xsd:int'
          ' xsd:maxInclusive "2"^^xsd:int)) :a) DisjointDataProperties(:d :e) DataPropertyAssertion(:e :a "2"^^xsd:int)',
          "d value 1", "a"),
-        # HermiT misses this one too: a key may be an inverse property.
+        # HermiT misses these four, unless the inverse property in the key is given a name.
         ("HasKey(owl:Thing (ObjectInverseOf(:r)) ()) ObjectPropertyAssertion(:r :a :a) ClassAssertion(:A :b)"
          " ObjectPropertyAssertion(:r :a :b)", "A", "a b"),
+        ("HasKey(owl:Thing (ObjectInverseOf(:r)) ()) EquivalentClasses(:A ObjectHasValue(:r :a))"
+         " ClassAssertion(:A :a) ObjectPropertyAssertion(:r :a :b)", "A", "a b"),
+        ("HasKey(owl:Thing (ObjectInverseOf(:r)) ()) SubObjectPropertyOf(:s ObjectInverseOf(:r)) ClassAssertion(:A :a)"
+         " ObjectPropertyAssertion(:s :a :a) ObjectPropertyAssertion(:s :b :a)", "A", "a b"),
+        ("HasKey(:B (ObjectInverseOf(:r)) ()) SubObjectPropertyOf(:s ObjectInverseOf(:r)) ClassAssertion(:A :a)"
+         " SubClassOf(ObjectSomeValuesFrom(:r :A) :B) ClassAssertion(:B :a) ObjectPropertyAssertion(:r :b :a)"
+         " ObjectPropertyAssertion(:r :c :b) ObjectPropertyAssertion(:s :a :c)", "A", "a b"),
         # Either merge closes a loop.
         ("ClassAssertion(ObjectOneOf(:b :c) :a) ObjectPropertyAssertion(:r :a :b) ObjectPropertyAssertion(:r :c :a)",
          "r Self", "a"),

@@ -145,6 +145,16 @@ def test_a_read_only_store_answers_and_stays_as_it_is(store, tmp_path, monkeypat
     assert store.read_bytes() == before
 
 
+def test_a_reader_without_write_access_sees_later_loads(store, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "access", lambda path, mode: mode != os.W_OK)
+        reader = KnowledgeBase.open(store)
+    with reader:
+        assert len(reader.instances("B")) == 1
+        load(store, chain(tmp_path / "data.ttl", 3))
+        assert len(reader.instances("B")) == 4
+
+
 def test_other_files_are_never_overwritten(tmp_path):
     ontology, database = write_turtle(tmp_path / "onto.owl", SCHEMA), tmp_path / "other.db"
     with closing(sqlite3.connect(database)) as connection:
