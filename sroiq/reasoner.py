@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from sroiq import axioms as ax
 from sroiq.axioms import Axiom
-from sroiq.clauses import BOTTOM, BOTTOM_BIT, INTERNAL, TOP_BIT, NormalForm, Unsupported
-from sroiq.concepts import THING, And, Class, Concept, Not
+from sroiq.clauses import BOTTOM, BOTTOM_BIT, INTERNAL, TOP_BIT, NormalForm, Unsupported, bits
+from sroiq.concepts import THING, And, Class, Concept, Not, Or
 from sroiq.deadline import NEVER, Deadline, OutOfTimeError
 from sroiq.normal import UnsupportedError, add_assertions, extend, is_compound, normalize
 from sroiq.problem import Problem, Question
@@ -20,6 +20,9 @@ from sroiq.tableau import Tableau
 from sroiq.walk import Signature, signature
 
 _NOTHING: frozenset[str] = frozenset()
+_UNLESS = INTERNAL + "unless-"
+# From this many individuals on, repairing one model for each class is quicker than building a new one.
+SHARED_MODEL_FROM = 20
 
 
 class _Posed(NamedTuple):
@@ -83,6 +86,33 @@ class Reasoner:
         if sifted.undecided:
             raise OutOfTimeError
         return {THING.iri, *(iris[name] for _, name in sifted.entailed)}
+
+    def superclass_finder(
+        self, classes: Sequence[str], assertions: Sequence[Axiom] = ()
+    ) -> Callable[[str, Deadline], set[str] | None]:
+        """`superclasses` for many of these classes in turn. Superclasses that are not among them may be left out."""
+        if len(self._individuals | signature(assertions).individuals) < SHARED_MODEL_FROM:
+            return lambda iri, deadline: self.superclasses(iri, assertions, deadline)
+        # A search can only be told what a node lacks, so the probe is in a class once it lacks that class's excuse.
+        excuses = {iri: Class(_UNLESS + iri) for iri in classes if iri != THING.iri}
+        cases = [ax.ClassAssertion(Or((excuse, Class(iri))), PROBE) for iri, excuse in excuses.items()]
+        posed = self._pose([*assertions, *cases, ax.ClassAssertion(THING, PROBE)])
+        search, probe, names = posed.tableau.open(posed.problem), posed.nodes[PROBE], posed.form.classes
+        iris = {names[iri]: iri for iri in excuses}
+        wanted = sum(1 << name for name in iris)
+
+        def find(iri: str, deadline: Deadline) -> set[str] | None:
+            member = [(probe, names[excuses[iri].iri])] if iri in excuses else []
+            model = search.solve(member, deadline)
+            if model is None:
+                return None
+            above = model.labels[probe] & wanted
+            for name in bits(above):
+                if above >> name & 1 and (model := search.solve([*member, (probe, name)], deadline)):
+                    above &= model.labels[probe]
+            return {THING.iri, *(iris[name] for name in bits(above))}
+
+        return find
 
     def satisfiable(self, concept: Concept, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> bool:
         return self.consistent([*assertions, ax.ClassAssertion(concept, PROBE)], deadline)
