@@ -58,3 +58,9 @@ def test_entailment(case):
 
 def test_the_domain_is_never_empty():
     assert not Reasoner([ax.SubClassOf(c.THING, A), ax.SubClassOf(A, c.NOTHING)]).consistent()
+
+
+def test_a_denied_value_is_denied_in_every_spelling():
+    """HermiT finds this consistent."""
+    held = ax.DataAssertion("d", "a", c.Literal("1", c.XSD + "int"))
+    assert not Reasoner([held, ax.NegativeDataAssertion("d", "a", ONE)]).consistent()

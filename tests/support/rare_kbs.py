@@ -21,8 +21,8 @@ from tests.support.random_kbs import (
 SMALL = c.Datatype(NS + "small")
 
 
-def _number(value, datatype=INTEGER):
-    return c.Literal(str(value), datatype)
+def _number(value):
+    return c.Literal(str(value), INTEGER)
 
 
 def _rare_axioms(rng):
@@ -54,7 +54,7 @@ def _rare_axioms(rng):
         [ax.SubClassOf(c.All(c.BOTTOM_ROLE, name()), c.Or((name(), c.Some(c.BOTTOM_ROLE, name()))))],
         [ax.SubClassOf(concept(), concept())],
         [ax.EquivalentClasses((name(), concept()))],
-        [ax.DisjointClasses((name(), concept(), concept()))],
+        [ax.DisjointClasses((name(), c.Some(role(), concept()), c.And((name(), concept()))))],
         [ax.RoleRange(role([*SIMPLE, TRANSITIVE, CHAINED]), concept())],
         [ax.EquivalentRoles((SIMPLE[0], role()))],
         [ax.RoleTrait(role(), Trait.INVERSE_FUNCTIONAL)],
@@ -62,7 +62,11 @@ def _rare_axioms(rng):
         [ax.SubClassOf(pick([c.AtLeast, c.AtMost])(count, role(), concept()), name())],
         [ax.SubClassOf(pick([name(), c.THING]), c.OneOf(tuple(rng.sample(INDIVIDUALS, 3))))],
         [ax.SubClassOf(name(), c.Not(c.HasSelf(role())))],
-        [ax.NegativeDataAssertion(data, one(), _number(rng.randrange(3)))],
+        # HermiT does not see that a denied literal equals one of another datatype, so this value has one spelling.
+        [
+            ax.NegativeDataAssertion(data, one(), _number(3)),
+            ax.SubClassOf(name(), c.DataSome(data, c.DataOneOf((_number(2), _number(3))))),
+        ],
         [ax.DataPropertyDomain(data, concept())],
         [ax.DataPropertyRange(data, c.DataOr((values(), c.Datatype(INTEGER))))],
         [ax.SubClassOf(name(), pick([c.DataAtLeast, c.DataAtMost])(count, data, values()))],
