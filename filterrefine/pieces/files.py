@@ -13,7 +13,7 @@ from filterrefine.errors import InputError
 from filterrefine.names import Names
 from filterrefine.pieces.picture import as_dot, picture_of
 from filterrefine.pieces.svg import as_svg
-from filterrefine.terms import RDF_TYPE
+from filterrefine.terms import RDF_TYPE, Triple, is_blank
 from filterrefine.writing.rdf import axiom_triples, write_triples
 from islands.island import Island
 from sroiq.axioms import Axiom, ClassAssertion
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 EXTENSIONS = {"turtle": "ttl", "rdfxml": "rdf", "ntriples": "nt"}
 PICTURES = {"dot": as_dot, "svg": as_svg}
 INDEX = "index.csv"
+_ENTITY_KINDS = {OWL + "Class", OWL + "ObjectProperty", OWL + "DatatypeProperty"}
 
 
 class OntologyWriter:
@@ -38,8 +39,14 @@ class OntologyWriter:
         self._shared = dict.fromkeys([header, *axiom_triples(terminology, blank_prefix="_:terminology")])
 
     def write(self, axioms: Iterable[Axiom], file: IO[bytes]) -> None:
-        own = (triple for triple in axiom_triples(axioms) if triple not in self._shared)
+        own = sorted((triple for triple in axiom_triples(axioms) if triple not in self._shared), key=_reading_order)
         write_triples(itertools.chain(self._shared, own), file, self._format, self._prefixes)
+
+
+def _reading_order(triple: Triple) -> tuple[bool, bool, str, bool]:
+    """Declarations first, then each subject with all its statements."""
+    subject, predicate, value = triple
+    return value not in _ENTITY_KINDS, is_blank(subject), subject, predicate != RDF_TYPE
 
 
 def write_island(

@@ -56,6 +56,7 @@ def as_svg(picture: Picture) -> str:
         if places[near].column == column:
             start, bulge = slot_at[near, arrow], turn - BEND / 2
             path = f"M{end:.0f} {start:.0f}H{turn:.0f}C{bulge:.0f} {start:.0f} {bulge:.0f} {y:.0f} {turn:.0f} {y:.0f}"
+            shapes.append(_text(turn + PADDING, start - 5, arrow.label, f'fill="{FAINT}"'))
         else:
             # Arrows leave a box at different heights, or their heads would cover each other.
             reach = places[near].height / 2 - PADDING / 2
