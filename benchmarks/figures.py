@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from benchmarks import workloads
@@ -61,9 +62,8 @@ def _changing(kb: KnowledgeBase, lubm: Workload, path: Path) -> float:
 def growth(folder: Path, limit: float) -> Figures:
     """From file to answers at two sizes. Linear cost shows as a ratio of 4 at most."""
     shapes: list[Callable[[int], Workload]] = [
-        lambda size: workloads.hub(folder, size),
-        lambda size: workloads.chain(folder, size, transitive=True),
-        lambda size: workloads.chain(folder, size, transitive=False),
+        partial(workloads.hub, folder),
+        *(partial(workloads.chain, folder, kind=kind) for kind in workloads.CHAINS),
     ]
     for number, make in enumerate(shapes):
         for size in (25_000, 100_000):

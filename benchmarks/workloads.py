@@ -153,24 +153,35 @@ def diagnosis(folder: Path, patients: int) -> Workload:
 
 
 def hub(folder: Path, size: int) -> Workload:
-    """Every neighbour is an answer, but only by cases on the hub."""
+    """Every neighbour is an answer, but only by cases on the hub, which no bound follows."""
+    sides = ("Left", "Right")
     lines = [
-        *_declarations(["Left", "Right", "FromLeft", "FromRight", "Answer"], "r"),
-        f":hub a {_classes('unionOf', ['Left', 'Right'])}",
-        *(f"{_some('r', ':' + side)} rdfs:subClassOf :From{side}" for side in ("Left", "Right")),
-        *(f":From{side} rdfs:subClassOf :Answer" for side in ("Left", "Right")),
-        *(f":n{n} :r :hub" for n in range(size)),
+        *_declarations([*sides, "FromLeft", "FromRight", "Neighbour", "Answer"], "r"),
+        f":hub a {_classes('unionOf', sides)}",
+        *(f"{_some('r', ':' + side)} rdfs:subClassOf :From{side}" for side in sides),
+        *(f"{_classes('intersectionOf', ['Neighbour', 'From' + side])} rdfs:subClassOf :Answer" for side in sides),
+        *(f":n{n} a :Neighbour ; :r :hub" for n in range(size)),
     ]
     return _class_workload(f"hub({size:,})", folder / "hub.ttl", lines, "Answer", (f"n{n}" for n in range(size)))
 
 
-def chain(folder: Path, size: int, transitive: bool) -> Workload:
+CHAINS = {
+    "transitive": [":r a owl:TransitiveProperty"],
+    "recursive": [f"{_some('r', ':Answer')} rdfs:subClassOf :Answer"],
+    "disjunctive": [
+        f":Answer rdfs:subClassOf {_classes('unionOf', ['Left', 'Right'])}",
+        *(f"{_some('r', side)} rdfs:subClassOf :Answer" for side in (":Left", ":Right")),
+    ],
+}
+
+
+def chain(folder: Path, size: int, kind: str) -> Workload:
     lines = [
-        *_declarations(["End", "Answer"], "r"),
+        *_declarations(["End", "Answer", "Left", "Right"], "r"),
         f"{_some('r', ':End')} rdfs:subClassOf :Answer",
-        ":r a owl:TransitiveProperty" if transitive else f"{_some('r', ':Answer')} rdfs:subClassOf :Answer",
+        *CHAINS[kind],
         f":n{size} a :End",
         *(f":n{n} :r :n{n + 1}" for n in range(size)),
     ]
-    name = f"{'transitive' if transitive else 'recursive'} chain({size:,})"
-    return _class_workload(name, folder / "chain.ttl", lines, "Answer", (f"n{n}" for n in range(size)))
+    answers = (f"n{n}" for n in range(size))
+    return _class_workload(f"{kind} chain({size:,})", folder / "chain.ttl", lines, "Answer", answers)

@@ -4,6 +4,7 @@ A mark is a bit beside the names that records something about an individual's pl
 
 - *witness*: a named neighbour meets an existential, so the upper bound needs no successor for it;
 - *forced*: an existential and a functional role together give every neighbour the filler;
+- *cases*: a disjunction holds, all of whose cases tell a neighbour the same;
 - *degree*: the number of neighbours or values, in unary;
 - *crowded*: a number restriction may be exceeded, so the neighbours may be merged;
 - *merged*: it may be merged with another element, so the upper bound gives it every name;
@@ -14,9 +15,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import reduce
+from operator import and_
 from typing import Generic, Protocol, TypeVar
 
-from sroiq.clauses import BOTTOM_BIT, TOP, Implication, Key, NormalForm, Universal, bits
+from sroiq.clauses import BOTTOM_BIT, TOP, TOP_BIT, Implication, Key, NormalForm, Universal, bits
 from sroiq.spread import Spread, chained_roles, disjoint_roles, mask_of, roles_below, with_inverses
 
 # Degrees above this are all "many".
@@ -68,6 +71,7 @@ class Program:
         self._add_witnesses()
         self._add_forced_fillers()
         self._add_degrees()
+        self._add_common_gifts()
         self.spread = Spread(form, self.universals)
         self.names = ((1 << form.size) - 1) & ~mask_of(self._marks.values())
         self.everything = self.names | self.merged | self.open | mask_of(self.crowded.values())
@@ -99,6 +103,29 @@ class Program:
                     mark = self._mark("forced", role, minimum.filler)
                     self.universals.append(Universal(mark, role, minimum.filler))
                     self.implications += [Implication((minimum.trigger, other), (mark,)) for other in functional[role]]
+
+    def _add_common_gifts(self) -> None:
+        self._index_implications()
+        spread, own = Spread(self.form, self.form.universals), ~mask_of(self._marks.values())
+        sending = mask_of(clause.trigger for clause in self.form.universals)
+
+        def received(role: int, names: int) -> int:
+            return self.saturate(0, TOP_BIT | spread.gift(role, names))
+
+        for body, head in self.form.implications:
+            if len(head) < 2:
+                continue
+            certain = self.saturate(0, TOP_BIT | mask_of(body))
+            cases = [case for name in head if not (case := self.saturate(certain, 1 << name)) & BOTTOM_BIT]
+            if not cases or not all(case & ~certain & sending for case in cases):
+                continue
+            for role in range(len(self.form.super_roles)):
+                if all(case & ~certain & spread.triggers(role) for case in cases):
+                    common = reduce(and_, (received(role, case) for case in cases)) & ~received(role, certain) & own
+                    if common:
+                        mark = self._mark("cases", *body)
+                        self.implications.append(Implication(body, (mark,)))
+                        self.universals += [Universal(mark, role, name) for name in bits(common)]
 
     def _add_degrees(self) -> None:
         form = self.form

@@ -37,8 +37,10 @@ def expected(workload):
 
 
 BY_CASES = f"""
-:r a owl:ObjectProperty . :hub a [ owl:unionOf (:L :R) ] . {some(":r", ":L")} rdfs:subClassOf :Answer .
-{some(":r", ":R")} rdfs:subClassOf :Answer . :a :r :hub . :b :r :other . :other a [ owl:unionOf (:L :M) ] .
+:r a owl:ObjectProperty .
+[ owl:intersectionOf (:Keen {some(":r", ":L")}) ] rdfs:subClassOf :Answer .
+[ owl:intersectionOf (:Keen {some(":r", ":R")}) ] rdfs:subClassOf :Answer .
+:a a :Keen ; :r :hub . :hub a [ owl:unionOf (:L :R) ] . :b a :Keen ; :r :other . :other a [ owl:unionOf (:L :M) ] .
 """
 
 
@@ -80,7 +82,7 @@ def test_a_consistency_check_that_was_cut_short_is_finished_later(tmp_path):
 
 
 def test_alike_islands_share_a_verdict_which_the_store_keeps(tmp_path):
-    copies = "".join(f":x{n} :r :y{n} . :y{n} a :Either .\n" for n in range(200))
+    copies = "".join(f":x{n} a :Keen ; :r :y{n} . :y{n} a :Either .\n" for n in range(200))
     with KnowledgeBase.open(tmp_path / "kb.db") as kb:
         kb.load(write_turtle(tmp_path / "kb.ttl", BY_CASES + ":Either owl:unionOf (:L :R) ." + copies))
         first = kb.instances("Answer").stats
@@ -101,9 +103,9 @@ def test_a_settled_has_value_does_not_fuse_the_islands():
         assert max(result.stats.island_sizes) <= 2
 
 
-@pytest.mark.parametrize("transitive", [False, True])
-def test_long_chains(tmp_path, transitive):
-    workload = workloads.chain(tmp_path, 12_000, transitive)
+@pytest.mark.parametrize("kind", workloads.CHAINS)
+def test_long_chains(tmp_path, kind):
+    workload = workloads.chain(tmp_path, 12_000, kind)
     with KnowledgeBase.open() as kb:
         kb.load(workload.data)
         assert local_names(kb.instances("Answer")) == expected(workload)
