@@ -16,7 +16,7 @@ from benchmarks.workloads import Workload
 
 COMPARED = ("lubm1", "lubm10", "lubm100", "uobm", "refine")
 OWN = ("store", "growth", "jobs")
-PATIENTS = 120_000
+PATIENTS = 105_000
 
 
 @click.command()

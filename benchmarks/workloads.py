@@ -78,11 +78,11 @@ def _graduates_of_their_own_university(data: str, copies: int) -> Answers:
     """LUBM query 2 needs no reasoning, and copy k turns the graduates of University k into answers."""
     store = ox.Store()
     store.load(data, ox.RdfFormat.N_TRIPLES)
-    pattern = "?x a ub:GraduateStudent ; ub:memberOf ?z ; ub:undergraduateDegreeFrom ?y"
-    found = store.query(f"PREFIX ub: <{UB}> SELECT ?x ?y ?z {{ {pattern} }}")
+    pattern = "?x a ub:GraduateStudent ; ub:undergraduateDegreeFrom ?y"
+    found = store.query(f"PREFIX ub: <{UB}> SELECT ?x ?y {{ {pattern} }}")
     rows = [[term.value for term in row] for row in found]
     return {
-        frozenset(zip("XYZ", (_in_copy(value, copy) for value in row), strict=True))
+        frozenset(zip("XY", (_in_copy(value, copy) for value in row), strict=True))
         for row in rows
         for copy in range(copies)
         if _in_copy(row[1], copy) == f"http://www.University{copy}.edu"

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 
 from filterrefine.engine.inquiry import Inquiry
 from filterrefine.engine.refining import STAGE, Decided
 from filterrefine.pieces.methods import asserted_island_method, island_method
 from filterrefine.store.store import Store
-from islands.island import Island
+from islands.island import Island, IslandMethod
 from sroiq.clauses import bits
 from sroiq.concepts import Concept
 from sroiq.deadline import OutOfTimeError
@@ -23,12 +24,13 @@ class AssertedRefiner:
 
     def __init__(self, store: Store, concepts: Mapping[int, Concept], query: Concept | None, inquiry: Inquiry) -> None:
         self._store, self._concepts = store, concepts
-        options = inquiry.options
-        with inquiry.stage("islands"):
+        options, deadline = inquiry.options, inquiry.deadline
+        self._method: IslandMethod | None = None
+        with inquiry.stage("islands"), suppress(OutOfTimeError):
             if options.islands == "bounds":
-                self._method = asserted_island_method(store, query)
+                self._method = asserted_island_method(store, query, deadline=deadline)
             else:
-                self._method = island_method(options.islands, store, query)
+                self._method = island_method(options.islands, store, query, deadline=deadline)
         self._hermit = None
         if options.reasoner == "hermit":
             from filterrefine.hermit import Hermit
@@ -53,10 +55,13 @@ class AssertedRefiner:
         for node, names in asked.items():
             individual = self._store.term(node)
             if individual not in questions_of:
-                if inquiry.deadline.passed():
+                try:
+                    inquiry.deadline.check()
+                    assert self._method is not None
+                    islands.append((self._method.island(individual), []))
+                except OutOfTimeError:
                     decided.undecided[node] = names
                     continue
-                islands.append((self._method.island(individual), []))
                 questions_of.update(dict.fromkeys((individual, *islands[-1][0].members), islands[-1][1]))
             questions_of[individual] += [(node, individual, name) for name in bits(names)]
         return islands

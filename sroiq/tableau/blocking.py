@@ -2,14 +2,19 @@
 
 At most one tree node of each signature is *open*, and so are all its ancestors. Only roots and open nodes get
 successors. Any other node borrows the successors of the open node with its signature, or lies below one that does.
+Where nothing counts the edge, a minimum can also borrow an open node as its witness.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable
+from itertools import islice
 
+from sroiq.clauses import Minimum
 from sroiq.tableau.facts import Node, Task
 from sroiq.tableau.graph import Graph
+
+_LENDERS_TRIED = 500
 
 
 class Blocking:
@@ -17,6 +22,7 @@ class Blocking:
         self._graph = graph
         self._pairwise = graph.rules.pairwise
         self._open: dict[Hashable, Node] = {}
+        self._by_filler: dict[int, dict[Node, None]] = {}
 
     def postpones(self, node: Node, task: Task) -> bool:
         """Whether the node is blocked. If so, the task is queued again once that may have changed."""
@@ -26,15 +32,34 @@ class Blocking:
             node = node.parent
         for node in reversed(path):
             signature = self._signature(node)
-            blocker = self._open.setdefault(signature, node)
-            if blocker is not node:
-                for each in (node, blocker):
-                    if each.waiting is None:
-                        each.waiting = {}
-                    each.waiting[task] = None
+            blocker = self._open.get(signature)
+            if blocker is not None:
+                _wait(task, node, blocker)
                 return True
-            node.signature = signature
+            self._admit(node, signature)
         return False
+
+    def lends(self, node: Node, minimum: Minimum, task: Task) -> bool:
+        """Whether an edge to some open node would meet the minimum and change no label. If so, the task waits."""
+        lenders = self._by_filler.get(minimum.filler)
+        if not lenders or (minimum.number > 1 and self._pairwise):
+            return False
+        forward, back = self._graph.rules.role[minimum.role], self._graph.rules.role[minimum.role ^ 1]
+        if forward.maximums or back.maximums or forward.disjoint:
+            return False
+        needed = forward.pushed(node.label & forward.triggers)
+        for lender in islice(lenders, _LENDERS_TRIED):
+            label = lender.label
+            if label & needed == needed and lender is not node and not back.pushed(label & back.triggers) & ~node.label:
+                _wait(task, node, lender)
+                return True
+        return False
+
+    def _admit(self, node: Node, signature: Hashable) -> None:
+        assert node.origin is not None
+        self._open[signature] = node
+        self._by_filler.setdefault(node.origin.filler, {})[node] = None
+        node.signature = signature
 
     def review(self) -> None:
         """Catch up with the changes to the graph."""
@@ -68,8 +93,7 @@ class Blocking:
                 self._shut_tree(node)
                 return
             self._shut_tree(rival)
-        self._open[signature] = node
-        node.signature = signature
+        self._admit(node, signature)
 
     def _shut_tree(self, top: Node) -> None:
         nodes = [top]
@@ -79,7 +103,8 @@ class Blocking:
 
     def _shut(self, node: Node) -> None:
         if node.signature is not None:
-            del self._open[node.signature]
+            assert node.origin is not None
+            del self._open[node.signature], self._by_filler[node.origin.filler][node]
             node.signature = None
             self._release(node)
 
@@ -95,3 +120,10 @@ class Blocking:
         roles = frozenset([role for role, targets in node.out.items() if parent in targets])
         # A blocker could have an edge of its own to a shared parent, so there an equal label is not enough.
         return node.label, parent if parent.shared else parent.label, roles
+
+
+def _wait(task: Task, *nodes: Node) -> None:
+    for node in nodes:
+        if node.waiting is None:
+            node.waiting = {}
+        node.waiting[task] = None

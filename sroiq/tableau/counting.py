@@ -37,12 +37,18 @@ class Counting:
         if node.hidden or not node.label >> minimum.trigger & 1 or minimum in node.made:
             return
         graph = self._graph
-        again = (self._expand_later, (node, minimum), ())
+        graph.borrowed.pop((node, minimum), None)
         witnesses = self._witnesses(node, minimum)
         if witnesses is not None:
             for reason in witnesses:
-                on_loss(reason, again)
-        elif node.parent is None or not self._blocking.postpones(node, (self.expand, (node, minimum), ())):
+                on_loss(reason, (self._expand_later, (node, minimum), ()))
+            return
+        task = (self.expand, (node, minimum), ())
+        if self._blocking.postpones(node, task):
+            return
+        if self._blocking.lends(node, minimum, task):
+            graph.borrowed[node, minimum] = None
+        else:
             birth = node.made[minimum] = graph.derive(BIRTH, node, 0, [], (node.reason(minimum.trigger),))
             self._add_child(node, minimum, birth).weight = minimum.number
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from typing import Any
 
-from sroiq.clauses import BOTTOM, bits
+from sroiq.clauses import BOTTOM, Minimum, bits
 from sroiq.deadline import NEVER
 from sroiq.tableau.facts import (
     ABSENT,
@@ -40,6 +40,7 @@ class Graph:
         self.clock = 0
         self.roots: dict[Node, None] = {}
         self.nominal_stubs: set[Node] = set()
+        self.borrowed: dict[tuple[Node, Minimum], None] = {}  # met by an edge that is not drawn
         self.choices: dict[int, Fact] = {}  # by level
         # Whether a relaxed search still looks for a way round each disturbance.
         self.gentle = not strict
@@ -342,4 +343,5 @@ class Graph:
                 if user not in seen:
                     seen.add(user)
                     living.append(user)
+        self.borrowed = {pair: None for pair in self.borrowed if pair[0].birth is None or pair[0].birth.alive}
         self._sweep_at = self._withdrawn + _SWEEP_AFTER + 4 * len(living)

@@ -57,6 +57,10 @@ class Search:
             for role, targets in node.out.items():
                 if not role & 1 and role < rules.first_data_role:
                     edges.update([(role, source, places.get(each, ANONYMOUS)) for each in targets if not each.hidden])
+        for node, (trigger, _, role, _) in self._graph.borrowed:
+            if not node.hidden and node.label >> trigger & 1:
+                source = places.get(node, ANONYMOUS)
+                edges.add((role ^ 1, ANONYMOUS, source) if role & 1 else (role, source, ANONYMOUS))
         values = set()
         if rules.form.data_minimums:
             for node, index in places.items():

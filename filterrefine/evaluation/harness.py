@@ -1,0 +1,155 @@
+"""Running a workload over filters, island methods and scales, and checking every answer."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from filterrefine.errors import FilterRefineError, InputError
+from filterrefine.evaluation.workload import Answers, Comparison, Query, Workload, parse_answers
+from filterrefine.knowledge_base import KnowledgeBase
+from filterrefine.options import Options, Progress, no_progress
+from filterrefine.query.manchester import parse_class_expression
+from filterrefine.terms import is_blank
+from sroiq.deadline import Deadline, OutOfTimeError
+from sroiq.reasoner import Reasoner
+
+
+@dataclass
+class Load:
+    scale: int
+    statements: int
+    seconds: float
+    megabytes: float
+
+
+@dataclass
+class Measurement:
+    scale: int
+    filter: str
+    islands: str
+    query: str
+    verdict: str  # right, wrong, incomplete, unchecked or not covered
+    detail: str = ""
+    answers: int = 0
+    candidates: int = 0
+    false_candidates: int = 0
+    refined: int = 0
+    seconds: float = 0.0
+    megabytes: float = 0.0  # the peak of the process that ran all the queries with this filter and method
+    stages: dict[str, float] = field(default_factory=dict)
+    island_sizes: list[int] = field(default_factory=list)
+
+
+@dataclass
+class Evaluation:
+    name: str
+    note: str
+    loads: list[Load] = field(default_factory=list)
+    measurements: list[Measurement] = field(default_factory=list)
+    comparisons: list[Comparison] = field(default_factory=list)
+
+    def with_verdict(self, *verdicts: str) -> list[Measurement]:
+        return [one for one in self.measurements if one.verdict in verdicts]
+
+    def write(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write results.json, results.csv and report.html. The plots need the extra `plots`."""
+        from filterrefine.evaluation.report import write_all
+
+        return write_all(self, Path(folder))
+
+
+def evaluate(
+    workload: Workload,
+    *,
+    filters: Sequence[str] = (),
+    islands: Sequence[str] = (),
+    scales: Sequence[int] = (),
+    timeout: float | None = None,
+    progress: Progress = no_progress,
+) -> Evaluation:
+    """`timeout` bounds each load, each query and each whole-ABox run."""
+    choices = list(product(filters or workload.filters, islands or workload.islands))
+    scales = sorted(set(scales or workload.scales))
+    for chosen, method in choices:
+        Options(filter=chosen, islands=method, timeout=timeout)
+    if scales[0] < 1:
+        raise InputError("a scale must be at least 1")
+    evaluation, texts = Evaluation(workload.name, workload.note), [(q.text, q.is_sparql) for q in workload.queries]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for scale in scales:
+            stage, store = f"scale {scale}", folder / f"{scale}.db"
+            progress(stage, 0, len(choices))
+            loaded = _trial(store, workload.files(scale, folder), [], timeout=timeout)
+            evaluation.loads.append(Load(scale, loaded["statements"], loaded["seconds"], loaded["megabytes"]))
+            expected = _references(workload.queries, scale, store, timeout)
+            for done, (chosen, method) in enumerate(choices, 1):
+                # A copy, so that no run finds the verdicts of another.
+                copy = Path(shutil.copy(store, folder / "trial.db"))
+                run = _trial(copy, [], texts, filter=chosen, islands=method, timeout=timeout)
+                for query, result, reference in zip(workload.queries, run["results"], expected, strict=True):
+                    one = Measurement(scale, chosen, method, query.name, "", megabytes=run["megabytes"])
+                    evaluation.measurements.append(_judged(one, result, reference))
+                progress(stage, done, len(choices))
+        if workload.compare and 1 in scales:
+            evaluation.comparisons = workload.compare(evaluation, folder / "1.db")
+    return evaluation
+
+
+def _trial(store: Path, load: list[Path], queries: list[tuple[str, bool]], **options: Any) -> dict[str, Any]:
+    job = {"store": str(store), "load": list(map(str, load)), "queries": queries, "options": options}
+    command = [sys.executable, "-P", "-m", "filterrefine.evaluation.trial"]
+    done = subprocess.run(command, input=json.dumps(job), capture_output=True, text=True)
+    if done.returncode:
+        cause = done.stderr.strip().rpartition("\n")[2]
+        raise FilterRefineError(f"a measuring process ended with status {done.returncode}: {cause}")
+    outcome: dict[str, Any] = json.loads(done.stdout)
+    if "error" in outcome:
+        raise InputError(outcome["error"])
+    return outcome
+
+
+def _references(queries: Sequence[Query], scale: int, store: Path, timeout: float | None) -> list[Answers | None]:
+    """The given answers, or those of the tableau on all the assertions at once; None where there are neither."""
+    references = [query.given(scale) for query in queries]
+    missing = [at for at, query in enumerate(queries) if references[at] is None and not query.is_sparql]
+    if missing:
+        with KnowledgeBase.open(store, read_only=True) as kb:
+            reasoner = Reasoner([*kb._store.terminology, *kb._store.assertions.everything()])
+            for at in missing:
+                concept = parse_class_expression(queries[at].text, kb._names)
+                try:
+                    found = reasoner.instances(concept, deadline=Deadline(timeout))
+                except OutOfTimeError:
+                    continue
+                references[at] = {frozenset([("individual", one)]) for one in found if not is_blank(one)}
+    return references
+
+
+def _judged(one: Measurement, result: dict[str, Any], expected: Answers | None) -> Measurement:
+    if "not_covered" in result:
+        one.verdict, one.detail = "not covered", result["not_covered"]
+        return one
+    found, stats = parse_answers(result["csv"]), result["stats"]
+    one.answers, one.candidates, one.refined = len(found), stats["candidates"], stats["refined"]
+    one.false_candidates = stats["candidates"] - stats["known"] - stats["accepted"]
+    one.seconds, one.stages, one.island_sizes = result["seconds"], stats["seconds"], stats["island_sizes"]
+    if expected is not None and (found - expected or (expected - found and not result["reasons"])):
+        one.verdict, one.detail = "wrong", f"{len(found - expected)} false, {len(expected - found)} missing"
+    elif result["reasons"]:
+        one.verdict, one.detail = "incomplete", "; ".join(result["reasons"])
+    elif expected is None:
+        one.verdict, one.detail = "unchecked", "there are no reference answers at this scale"
+    else:
+        one.verdict = "right"
+    return one
