@@ -40,6 +40,8 @@ def command(
 
     with opened(source, **options) as kb, kb._store.snapshot():
         inquiry = kb._inquiry()
+        for caveat in kb._store.caveats:
+            inquiry.incomplete(caveat)
         tbox = approximate_terminology(kb._store, number, budget=budget, deadline=inquiry.deadline)
         with nullcontext(sys.stdout.buffer) if output == "-" else replaced(output) as file:
             write_tbox(

@@ -120,7 +120,7 @@ def _beside_lubm_papers(evaluation: Evaluation, store: Path) -> list[Comparison]
         Comparison("unsplittable under the extended criterion", "15", f"{extended.counts['unsplittable']:,}"),
         Comparison("SHI modules; extended", "16,920; 17,159", f"{shi.pieces:,}; {extended.pieces:,}"),
         Comparison("individuals in an Opt3 module", "1", f"{modules.mean_members:.3f}", heads),
-        Comparison("assertions in an Opt3 module", "6.8", f"{modules.mean_size_without_data:.2f}", "Without data values."),
+        Comparison("assertions in an Opt3 module", "6.8", f"{modules.mean_size_without_data:.2f}", "Without data."),
         Comparison("marked partitions", "45,931", f"{parts.counts['marked partitions']:,}", rules),
         Comparison("largest marked partition", "2,190", f"{parts.counts['largest marked partition']:,}", rules),
     ]  # fmt: skip

@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sroiq.clauses import TOP, DataMaximum, DataMinimum, DataTest, Loop, LoopTest, Maximum, Minimum, Nominal, Value
+from sroiq.clauses import (
+    BOTTOM,
+    TOP,
+    DataMaximum,
+    DataMinimum,
+    DataTest,
+    Loop,
+    LoopTest,
+    Maximum,
+    Minimum,
+    Nominal,
+    Value,
+)
 from sroiq.concepts import (
     ANY_LITERAL,
     NOTHING,
@@ -27,7 +39,7 @@ from sroiq.concepts import (
 )
 from sroiq.normal.draft import Draft
 from sroiq.normal.roles import Automata
-from sroiq.walk import nnf
+from sroiq.walk import complement, nnf
 
 # The order in which disjuncts are tried: those that add no element first.
 _COST = {All: 0, Class: 1, DataAtMost: 2, AtMost: 2, HasSelf: 3, And: 3, DataSome: 4, Some: 4, OneOf: 6}
@@ -103,6 +115,8 @@ class Structure:
                 draft.add("nominals", Nominal(name, individual))
             case OneOf(individuals):
                 self._clause([name], [OneOf((individual,)) for individual in individuals])
+            case DataAll(one, values) if name == TOP:
+                draft.add("data_tests", DataTest(draft.property(one), complement(values), BOTTOM))
             case HasSelf(role):
                 draft.add("loops", Loop(name, draft.role(role)))
             case DataSome(one, values):

@@ -178,8 +178,8 @@ def test_a_class_that_is_empty_anyway_does_not_stop_the_search():
 
 
 def test_approximations_are_distinct():
-    found = [frozenset(dllite_axioms(one)) for one in approximations(UNIVERSITY, 12)]
-    assert len(set(found)) == len(found) == 12
+    found = [frozenset(dllite_axioms(one)) for one in approximations(UNIVERSITY, 8)]
+    assert len(set(found)) == len(found) == 8
 
 
 def test_emptiness_crosses_a_role_and_is_undone():

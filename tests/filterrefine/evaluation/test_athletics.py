@@ -1,5 +1,7 @@
 import pytest
 
+from approx.datalog.lower import LowerBound
+from approx.datalog.program import Program
 from approx.dllite.owl import dllite_axioms, kept_axioms
 from approx.dllite.rules import flatten_and_close
 from approx.dllite.search import approximate
@@ -7,12 +9,17 @@ from approx.dllite.syntax import census
 from filterrefine import KnowledgeBase
 from filterrefine.errors import InputError
 from filterrefine.evaluation import athletics
+from filterrefine.hermit import Hermit
 from filterrefine.reading.ontology import read_axioms
 from sroiq import axioms as ax
-from sroiq.concepts import And, Class, Not
+from sroiq.clauses import BOTTOM_BIT
+from sroiq.concepts import Class, Not
+from sroiq.deadline import NEVER
+from sroiq.normal import normalize
 from sroiq.reasoner import Reasoner
 from sroiq.walk import signature
 from tests.support.dllite import candidates, terminology_of
+from tests.support.oracle import needs_hermit
 from tests.support.stores import local_names
 
 HIGH_JUMP, SPRINT_COMPETITION = (Class(athletics.NAMESPACE + name) for name in ("HighJump", "SprintCompetition"))
@@ -42,9 +49,11 @@ def test_the_approximation_is_coherent_with_disjointness_and_transitivity():
     terminology = athletics.terminology()
     (found,) = approximate(flatten_and_close(terminology))
     assert found.coherent
-    reasoner = Reasoner(dllite_axioms(found))
-    assert all(reasoner.satisfiable(Class(iri)) for iri in signature(terminology).classes if "owl#" not in iri)
-    assert not reasoner.satisfiable(And((HIGH_JUMP, Class(athletics.NAMESPACE + "PoleVault"))))
+    # The tableau's models of it are too large, but it is Horn, so the lower bound finds its conflicts.
+    form = normalize(dllite_axioms(found))
+    close = LowerBound(Program(form)).close
+    assert [iri for iri in signature(terminology).classes if close(1 << form.classes[iri]) & BOTTOM_BIT] == []
+    assert close(1 << form.classes[HIGH_JUMP.iri] | 1 << form.classes[athletics.NAMESPACE + "PoleVault"]) & BOTTOM_BIT
     assert sum(getattr(one, "trait", None) == ax.Trait.TRANSITIVE for one in kept_axioms(found.frame)) == 3
 
 
@@ -55,6 +64,15 @@ def test_the_high_jump_needs_both_of_its_role_fillers():
     for role in ("clears", "takesOffFrom"):
         rest = [one for one in data if getattr(one, "role", None) != athletics.NAMESPACE + role]
         assert not reasoner.entails(jump, HIGH_JUMP, assertions=rest)
+
+
+@needs_hermit
+def test_hermit_confirms_every_class_on_one_copy(one_copy):
+    terminology, data = athletics.terminology(), list(athletics.assertions())
+    asked = [(one, Class(iri)) for one in signature(data).individuals for iri in signature(terminology).classes]
+    (answers,) = Hermit(terminology).entailed([(data, asked)], NEVER)
+    confirmed = {(one, concept.iri) for (one, concept), holds in zip(asked, answers, strict=True) if holds}
+    assert {(str(one), str(iri)) for one, iri in one_copy.types()} == confirmed
 
 
 def test_the_near_misses_pass_the_filter(one_copy):
