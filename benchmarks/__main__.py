@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -27,6 +28,9 @@ PATIENTS = 105_000
 def main(parts: tuple[str, ...], corpus: Path, engines: tuple[str, ...], limit: float) -> None:
     """Run all PARTS, or the named ones. The corpus folder holds lubm/ and uobm/. Exits 1 on a wrong answer of ours."""
     parts, failed = parts or COMPARED + OWN, False
+    # As pip does on installing, so that no run pays for compiling the source.
+    for package in ("filterrefine", "approx", "islands", "sroiq"):
+        compileall.compile_dir(ROOT / package, quiet=1)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -131,6 +132,8 @@ def _start_worker(form: NormalForm) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
     _local.judge = Judge(form)
+    # The collector would otherwise walk, and so copy, all that was inherited from the parent.
+    gc.freeze()
 
 
 def _judge_on_cluster(form: NormalForm, token: str, tasks: _Sealed, end: float | None) -> list[Verdict]:

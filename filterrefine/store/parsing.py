@@ -19,6 +19,8 @@ from filterrefine.reading.sources import Source
 
 # Below this many bytes, starting a process takes longer than it saves.
 PARALLEL_BYTES = 1_500_000
+# Small enough that storing soon overlaps with parsing, large enough that few terms are looked up twice.
+BATCH_TRIPLES = 15_000
 
 
 class Batch(NamedTuple):
@@ -59,7 +61,7 @@ def parse(sources: Sequence[Source]) -> Generator[Batch | Summary, None, None]:
 def _parse_here(sources: Sequence[Source]) -> Iterator[Batch | Summary]:
     for source in sources:
         document = Document(source)
-        for triples in document.batches():
+        for triples in document.batches(BATCH_TRIPLES):
             numbers: dict[str, int] = defaultdict(count().__next__)
             encoded = array("i", map(numbers.__getitem__, chain.from_iterable(triples)))
             yield Batch(list(numbers), encoded)
