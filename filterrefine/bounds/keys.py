@@ -9,13 +9,12 @@ from filterrefine.store.sql import spellings, union
 from filterrefine.store.vocabulary import Branch
 from filterrefine.terms import is_blank
 from sroiq.clauses import Key
-from sroiq.spread import chained_roles, properties_below, roles_below
+from sroiq.spread import properties_below, roles_below
 
 
 class Keys:
     def __init__(self, layer: Layer) -> None:
         self._layer = layer
-        self._chained = chained_roles(layer.form)
         # For each key its parts, the one that is best for finding partners first.
         self._parts = {key: self._ordered_parts(key) for key in layer.form.keys}
 
@@ -90,12 +89,9 @@ class Keys:
         for key, parts in self._parts.items():
             if not possible >> key.trigger & 1:
                 continue
-            implied = not self._chained.isdisjoint(key.roles)
-            if not key.properties and (implied or not parts):
+            if not parts:
                 return None
             if partners := self._sharing(node, key, "upper"):
-                if implied:
-                    return None
                 found += partners
                 found += [value for role in key.roles for value in sorted(self._values(node, (False, role)))]
         return found
