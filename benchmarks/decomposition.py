@@ -12,12 +12,11 @@ import random
 import sys
 import time
 
-from sroiq.reasoner import Reasoner
-
 from filterrefine import KnowledgeBase
 from filterrefine.pieces.methods import asserted_island_method
 from islands.decomposition.parts import decompose
 from sroiq.locality import Modules, names_in
+from sroiq.reasoner import Reasoner
 
 REPEATS = 3
 

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
-from sroiq.walk import nnf
-
 from islands.hierarchy import RoleHierarchy, is_transitivity
 from sroiq import axioms as ax
 from sroiq.concepts import (
@@ -27,6 +25,7 @@ from sroiq.concepts import (
     Role,
     Some,
 )
+from sroiq.walk import nnf
 
 
 class Construct(StrEnum):

@@ -25,7 +25,7 @@ DIFFERENT = "Data and hardware differ from the paper's."
 
 def athletics_workload(files: Iterable[str | os.PathLike[str]] = ()) -> Workload:
     """The BOEMIE experiment on our reconstruction, or on the real files: the ontology first, then its data."""
-    methods = {"filters": ("dllite", "both"), "islands": ("bounds", "modules-opt3")}
+    methods = {"filters": ("dllite", "both"), "islands": ("bounds",)}
     if paths := list(map(Path, files)):
         queries = [Query(name, name) for name in ATHLETICS_QUERIES]
         scaled = partial(copied, paths[:-1][:1], paths[1:] or paths, ())

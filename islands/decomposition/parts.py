@@ -13,10 +13,9 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
-from sroiq.walk import signature
-
 from sroiq.axioms import Axiom
 from sroiq.concepts import NOTHING, THING
+from sroiq.walk import signature
 
 IMBALANCE = 0.05  # the share of the axioms by which a bisection may miss its aim
 SEEDS = 8

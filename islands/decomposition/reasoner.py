@@ -12,15 +12,14 @@ from collections import defaultdict
 from dataclasses import dataclass
 from enum import StrEnum
 
-from sroiq.normal import normalize
-from sroiq.walk import signature
-
 from islands.decomposition.local import Clash, LocalTableau
 from islands.decomposition.parts import Decomposition
 from sroiq.axioms import Axiom, EquivalentRoles, RoleTrait, SubClassOf, SubRoleOf, Trait
 from sroiq.clauses import BOTTOM, BOTTOM_BIT, INTERNAL, TOP, TOP_BIT, NormalForm
 from sroiq.concepts import NOTHING, THING, And, Class, Concept, Not
 from sroiq.deadline import NEVER, Deadline
+from sroiq.normal import normalize
+from sroiq.walk import signature
 
 _QUERY = Class(INTERNAL + "query")
 

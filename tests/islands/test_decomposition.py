@@ -4,14 +4,14 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sroiq.reasoner import Reasoner
-from tests.support.random_kbs import random_concept, random_kb
 
 from islands.decomposition.parts import Bridge, Decomposition, Name, decompose
 from islands.decomposition.reasoner import DecomposedReasoner, Procedure, UncoveredLogicError
 from sroiq import axioms as ax
 from sroiq.concepts import NOTHING, THING, All, And, AtMost, Class, Not, OneOf, Role, Some
 from sroiq.deadline import Deadline, OutOfTimeError
+from sroiq.reasoner import Reasoner
+from tests.support.random_kbs import random_concept, random_kb
 
 A, B, C, D, E = map(Class, "ABCDE")
 R = Role("r")

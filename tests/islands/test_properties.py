@@ -6,9 +6,9 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.support.random_kbs import random_concept, random_kb
 
 from tests.support.assertions import MemoryAssertions, method_over
+from tests.support.random_kbs import random_concept, random_kb
 from tests.support.sparse_kbs import disagreements, sparse_kb
 
 LOGICS = {

@@ -2,12 +2,11 @@
 
 import random
 
-from sroiq.reasoner import Reasoner
-
 from islands.methods import UncoveredError
 from sroiq import axioms as ax
 from sroiq import concepts as c
 from sroiq.deadline import Deadline, OutOfTimeError
+from sroiq.reasoner import Reasoner
 from tests.support.assertions import MemoryAssertions, method_over
 
 CLASSES = [c.Class(name) for name in "ABCD"]
