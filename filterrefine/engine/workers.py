@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -41,7 +42,7 @@ class Pool:
 
     def submit(self, tasks: list[Task], deadline: Deadline) -> Receipt:
         try:
-            return _receipt(self._pool.submit(_judge, tasks, _wall_clock(deadline)), tasks, deadline)
+            return _receipt(self._pool.submit(_judge, _packed(tasks), _wall_clock(deadline)), tasks, deadline)
         except RuntimeError as error:
             raise FilterRefineError(f"a refinement worker failed: {error}") from error
 
@@ -72,34 +73,31 @@ class Cluster:
             raise InputError(f"the Dask scheduler at {address} has no workers") from None
         self._token = os.urandom(8).hex()
         # A task rather than scattered data, so that the scheduler can restore it when a worker dies.
-        self._form = self._client.submit(_Sealed.open, _Sealed(form), pure=False)
+        self._form = self._client.submit(pickle.loads, _packed(form), pure=False)
 
     def submit(self, tasks: list[Task], deadline: Deadline) -> Receipt:
-        arguments = self._form, self._token, _Sealed(tasks), _wall_clock(deadline)
+        arguments = self._form, self._token, _packed(tasks), _wall_clock(deadline)
         return _receipt(self._client.submit(_judge_on_cluster, *arguments, pure=False), tasks, deadline)
 
     def close(self) -> None:
         self._client.close()
 
 
-class _Sealed:
-    """Keeps Dask from walking through an argument in search of task keys."""
-
-    def __init__(self, content: Any) -> None:
-        self._content = content
-
-    def open(self) -> Any:
-        return self._content
+def _packed(content: object) -> bytes:
+    """Neither the garbage collector nor Dask walks through bytes while they wait for a worker."""
+    return pickle.dumps(content, pickle.HIGHEST_PROTOCOL)
 
 
 def _receipt(future: Any, tasks: list[Task], deadline: Deadline) -> Receipt:
+    asked = [task.questions for task in tasks]
+
     def collect() -> list[Verdict]:
         wait = None if deadline.remaining() is None else max(0.01, deadline.end + GRACE_SECONDS - time.monotonic())
         try:
             return list(future.result(wait))
         except TimeoutError:
             future.cancel()
-            return [Verdict(unsettled=frozenset(task.questions), timed_out=True) for task in tasks]
+            return [Verdict(unsettled=frozenset(questions), timed_out=True) for questions in asked]
         except Exception as error:
             raise FilterRefineError(f"a refinement worker failed: {error!r}") from error
 
@@ -115,9 +113,9 @@ def _wall_clock(deadline: Deadline) -> float | None:
 _local = threading.local()
 
 
-def _judge(tasks: list[Task], end: float | None) -> list[Verdict]:
+def _judge(tasks: bytes, end: float | None) -> list[Verdict]:
     deadline = Deadline(None if end is None else end - time.time())
-    return [_local.judge.decide(task, deadline) for task in tasks]
+    return [_local.judge.decide(task, deadline) for task in pickle.loads(tasks)]
 
 
 def _start_worker(form: NormalForm) -> None:
@@ -136,7 +134,7 @@ def _start_worker(form: NormalForm) -> None:
     gc.freeze()
 
 
-def _judge_on_cluster(form: NormalForm, token: str, tasks: _Sealed, end: float | None) -> list[Verdict]:
+def _judge_on_cluster(form: NormalForm, token: str, tasks: bytes, end: float | None) -> list[Verdict]:
     if getattr(_local, "token", None) != token:
         _local.judge, _local.token = Judge(form), token
-    return _judge(tasks.open(), end)
+    return _judge(tasks, end)

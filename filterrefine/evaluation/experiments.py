@@ -25,12 +25,12 @@ DIFFERENT = "Data and hardware differ from the paper's."
 
 def athletics_workload(files: Iterable[str | os.PathLike[str]] = ()) -> Workload:
     """The BOEMIE experiment on our reconstruction, or on the real files: the ontology first, then its data."""
-    methods = {"filters": ("dllite", "both"), "islands": ("bounds",)}
+    filters, islands = ("dllite", "both"), ("bounds",)
     if paths := list(map(Path, files)):
         queries = [Query(name, name) for name in ATHLETICS_QUERIES]
         scaled = partial(copied, paths[:-1][:1], paths[1:] or paths, ())
         note = "The hardware differs from the paper's, and the copies are not linked."
-        return Workload("Athletics Event Ontology", scaled, queries, *methods.values(), (1,), note, _beside_boemie)
+        return Workload("Athletics Event Ontology", scaled, queries, filters, islands, (1,), note, _beside_boemie)
 
     def jumps(copies: int) -> Answers | None:
         found = {frozenset([("individual", f"{athletics.NAMESPACE}c{copy}-jump1")]) for copy in range(copies)}
@@ -50,7 +50,8 @@ def athletics_workload(files: Iterable[str | os.PathLike[str]] = ()) -> Workload
         "Athletics Event Ontology (reconstruction)",
         lambda copies, folder: athletics.write(folder, copies),
         queries,
-        *methods.values(),
+        filters,
+        islands,
         (1, 50, PAPER_COPIES),
         note,
         _beside_boemie,

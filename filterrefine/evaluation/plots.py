@@ -65,7 +65,7 @@ def _candidates(axes: Axes, filters: Runs) -> None:
     axes.barh(range(len(rows)), true, tick_label=labels, label="answers")
     false = axes.barh(range(len(rows)), [one.false_candidates for one in rows], left=true, label="false candidates")
     axes.bar_label(false, [f"{one.candidates:,}, {one.false_candidates:,} false" for one in rows], padding=3)
-    axes.set(xlabel="candidates", xlim=(0, 1.3 * max([1, *(one.candidates for one in rows)])))
+    axes.set(xlabel="candidates", xlim=(0, 1.5 * max([1, *(one.candidates for one in rows)])))
     axes.invert_yaxis()
 
 
