@@ -18,8 +18,10 @@ from filterrefine.errors import FilterRefineError, InputError
 from filterrefine.terms import is_blank
 from filterrefine.writing.rdf import axiom_triples, write_triples
 from sroiq.axioms import Assertion, Axiom, ClassAssertion, EquivalentRoles, HasKey, SubClassOf
-from sroiq.concepts import THING, TOP_ROLE, Class, Concept, OneOf, Role
+from sroiq.concepts import THING, TOP_ROLE, Class, Concept, OneOf, Role, Some
 from sroiq.deadline import Deadline
+from sroiq.normal import normalize
+from sroiq.spread import implied_by_paths
 from sroiq.walk import parts, signature
 
 Task = tuple[Sequence[Assertion], Sequence[tuple[str, Concept]]]
@@ -44,19 +46,28 @@ def java_command() -> list[str]:
 
 def write_for_hermit(axioms: Iterable[Axiom], path: Path) -> str:
     with path.open("wb") as stream:
-        write_triples(axiom_triples(_with_named_keys(axioms)), stream, "ntriples", {})
+        write_triples(axiom_triples(_with_plain_keys(list(axioms))), stream, "ntriples", {})
     return path.as_uri()
 
 
-def _with_named_keys(axioms: Iterable[Axiom]) -> Iterator[Axiom]:
-    """HermiT reads an inverse property in a key as the property itself."""
-    for axiom in axioms:
-        if isinstance(axiom, HasKey):
-            names = {role: Role(f"{_OURS}inverse-of-{role.iri}") for role in axiom.roles if role.inverted}
-            yield from map(EquivalentRoles, names.items())
-            yield replace(axiom, roles=tuple(names.get(role, role) for role in axiom.roles))
-        else:
-            yield axiom
+def _with_plain_keys(axioms: list[Axiom]) -> Iterator[Axiom]:
+    """In a key, HermiT reads an inverse property as the property itself, and it follows no paths."""
+    yield from (axiom for axiom in axioms if not isinstance(axiom, HasKey))
+    keys = [axiom for axiom in axioms if isinstance(axiom, HasKey)]
+    stand_ins: dict[Role, Role] = {}
+    if roles := dict.fromkeys(role for key in keys for role in key.roles):
+        form = normalize(axioms)
+        composite = {form.roles[role >> 1] for role in implied_by_paths(form)}
+        named = [OneOf((one,)) for one in sorted(signature(axioms).individuals) if not is_blank(one)]
+        for role in roles:
+            stand_in = Role(f"{_OURS}key-{len(stand_ins)}")
+            if role.iri in composite:
+                stand_ins[role] = stand_in
+                yield from (SubClassOf(Some(role, value), Some(stand_in, value)) for value in named)
+            elif role.inverted:
+                stand_ins[role] = stand_in
+                yield EquivalentRoles((role, stand_in))
+    yield from (replace(key, roles=tuple(stand_ins.get(role, role) for role in key.roles)) for key in keys)
 
 
 class Hermit:

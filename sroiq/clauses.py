@@ -124,7 +124,10 @@ class DataTest(NamedTuple):
 
 
 class Key(NamedTuple):
-    """Named individuals with the trigger that share a value of each role and property are the same."""
+    """Named individuals with the trigger that share a value of each role and property are the same.
+
+    This is the one clause that single edges do not settle, since its roles need not be simple.
+    """
 
     trigger: int
     roles: tuple[int, ...]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
-from sroiq.clauses import NormalForm, Universal, bits
+from sroiq.clauses import Key, NormalForm, Universal, bits
 
 
 class Spread:
@@ -67,6 +67,16 @@ def disjoint_roles(form: NormalForm) -> frozenset[int]:
 def chained_roles(form: NormalForm) -> frozenset[int]:
     """The roles whose edges can be part of a path that implies an edge."""
     return roles_below(form, with_inverses(role for chain, _ in form.chains for role in chain))
+
+
+def implied_by_paths(form: NormalForm) -> frozenset[int]:
+    """The roles that are not simple."""
+    return with_inverses(above for _, implied in form.chains for above in form.super_roles[implied])
+
+
+def path_keys(form: NormalForm) -> list[Key]:
+    """The keys whose values can lie more than one edge away."""
+    return [key for key in form.keys if key.roles and not implied_by_paths(form).isdisjoint(key.roles)]
 
 
 def nominal_individuals(form: NormalForm) -> list[str]:

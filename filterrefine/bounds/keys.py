@@ -9,7 +9,7 @@ from filterrefine.store.sql import spellings, union
 from filterrefine.store.vocabulary import Branch
 from filterrefine.terms import is_blank
 from sroiq.clauses import Key
-from sroiq.spread import properties_below, roles_below
+from sroiq.spread import path_keys, properties_below, roles_below
 
 
 class Keys:
@@ -17,6 +17,7 @@ class Keys:
         self._layer = layer
         # For each key its parts, the one that is best for finding partners first.
         self._parts = {key: self._ordered_parts(key) for key in layer.form.keys}
+        self._path_keys = path_keys(layer.form)
 
     def _ordered_parts(self, key: Key) -> list[tuple[bool, int]]:
         def rank(one: int) -> tuple[bool, int]:
@@ -89,9 +90,13 @@ class Keys:
         for key, parts in self._parts.items():
             if not possible >> key.trigger & 1:
                 continue
-            if not parts:
+            # A path to a key's value can run through anyone. Only a firm value that nobody shares rules that out.
+            follows_paths = key in self._path_keys
+            if not parts or (follows_paths and not self._layer.program.firm_properties(key)):
                 return None
             if partners := self._sharing(node, key, "upper"):
+                if follows_paths:
+                    return None
                 found += partners
                 found += [value for role in key.roles for value in sorted(self._values(node, (False, role)))]
         return found

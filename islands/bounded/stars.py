@@ -9,7 +9,7 @@ from typing import NamedTuple
 from islands.bounded.graph import BoundedGraph
 from sroiq.clauses import TOP_BIT, NormalForm
 from sroiq.concepts import Literal
-from sroiq.spread import Spread, disjoint_roles, roles_below, with_inverses
+from sroiq.spread import Spread, chained_roles, disjoint_roles, path_keys, roles_below, with_inverses
 
 # Neighbours are alike when they have the same roles to the centre and the same label.
 Likeness = tuple[tuple[int, ...], int]
@@ -49,6 +49,9 @@ class Stars:
         self._form, self._graph, self._free = form, graph, free
         self._spread = Spread(form, form.universals)
         self._disjoint = disjoint_roles(form)
+        self._on_key_paths: frozenset[int] = frozenset()
+        if keys := path_keys(form):
+            self._on_key_paths = chained_roles(form) | roles_below(form, (role for key in keys for role in key.roles))
         self._nominals = frozenset(graph.nominals.values())
         self._interest = cache(self._find_interest)
         self._hubs: dict[int, Star] = {}
@@ -102,7 +105,7 @@ class Stars:
         sent = {role: self._spread.gift(role, possible & ~known) for role in range(len(form.super_roles))}
         # Merging the ends of an edge makes it a loop.
         looping = with_inverses(test.role for test in form.loop_tests if (possible & ~known) >> test.result & 1)
-        structural = self._disjoint | roles_below(form, looping)
+        structural = self._disjoint | self._on_key_paths | roles_below(form, looping)
         # Tests on asserted values are already in the lower bound; values matter only where they are compared.
         compared = {one for pair in form.disjoint_properties for one in pair}
         compared.update(clause.property for clause in form.data_maximums if possible >> clause.trigger & 1)

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 from sroiq.axioms import (
     DataAssertion,
     DisjointRoles,
-    HasKey,
     NegativeDataAssertion,
     RoleTrait,
     SubDataPropertyOf,
@@ -93,8 +92,5 @@ def _roles_that_must_be_simple(part: object) -> tuple[Role, ...]:
         case RoleTrait(role, trait) if trait in _SIMPLE_TRAITS:
             return (role,)
         case DisjointRoles(roles):
-            return roles
-        # OWL 2 DL allows any role in a key, but a `Key` clause sees only single edges and would miss merges.
-        case HasKey(_, roles):
             return roles
     return ()

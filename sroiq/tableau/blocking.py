@@ -21,6 +21,8 @@ class Blocking:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._pairwise = graph.rules.pairwise
+        # The roles from a node back to the keyed individuals whose paths reach it; see `sroiq.tableau.walks`.
+        self._trails = range(graph.rules.visible_roles + 1, graph.rules.first_data_role, 2)
         self._open: dict[Hashable, Node] = {}
         self._by_filler: dict[int, dict[Node, None]] = {}
 
@@ -42,7 +44,7 @@ class Blocking:
     def lends(self, node: Node, minimum: Minimum, task: Task) -> bool:
         """Whether an edge to some open node would meet the minimum and change no label. If so, the task waits."""
         lenders = self._by_filler.get(minimum.filler)
-        if not lenders or (minimum.number > 1 and self._pairwise):
+        if not lenders or self._trails or (minimum.number > 1 and self._pairwise):
             return False
         forward, back = self._graph.rules.role[minimum.role], self._graph.rules.role[minimum.role ^ 1]
         if forward.maximums or back.maximums or forward.disjoint:
@@ -115,11 +117,14 @@ class Blocking:
 
     def _signature(self, node: Node) -> Hashable:
         parent = node.parent
+        own: Hashable = node.label
+        if self._trails:
+            own = own, frozenset([(role, origin) for role in self._trails for origin in node.out.get(role, ())])
         if not self._pairwise or parent is None:
-            return node.label
+            return own
         roles = frozenset([role for role, targets in node.out.items() if parent in targets])
         # A blocker could have an edge of its own to a shared parent, so there an equal label is not enough.
-        return node.label, parent if parent.shared else parent.label, roles
+        return own, parent if parent.shared else parent.label, roles
 
 
 def _wait(task: Task, *nodes: Node) -> None:

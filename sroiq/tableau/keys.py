@@ -10,13 +10,15 @@ from sroiq.tableau.counting import Counting, neighbours
 from sroiq.tableau.data import Data
 from sroiq.tableau.facts import Node, Reasons, on_loss
 from sroiq.tableau.graph import Graph
+from sroiq.tableau.walks import Walks
 
 # For each role of a key, the values that a node has there and why.
 Slots = list[dict[Hashable, Reasons]]
 
 
 class Keys:
-    def __init__(self, graph: Graph, counting: Counting, data: Data, problem: Problem) -> None:
+    def __init__(self, graph: Graph, counting: Counting, data: Data, problem: Problem, walks: Walks | None) -> None:
+        self._walks = walks
         self._graph = graph
         self._rules = graph.rules
         self._counting = counting
@@ -37,7 +39,11 @@ class Keys:
         self._queued.remove(node)
         for trigger in bits(node.label & self._rules.keyed):
             for key in self._rules.keys[trigger]:
-                if self._applies(node, key) and (self._pin_a_value(node, key) or self._merge_a_twin(node, key)):
+                if not self._applies(node, key):
+                    continue
+                if self._walks:
+                    self._walks.start(node, key)
+                if self._pin_a_value(node, key) or self._merge_a_twin(node, key):
                     self.recheck(node)
                     return
 

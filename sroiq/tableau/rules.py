@@ -14,15 +14,10 @@ from typing import NamedTuple
 from sroiq.clauses import BOTTOM, BOTTOM_BIT, TOP, TOP_BIT, Key, Maximum, Minimum, NormalForm, Universal, bits
 from sroiq.concepts import DataRange
 from sroiq.datatypes import value_set
+from sroiq.normal.key_paths import with_key_paths
+from sroiq.spread import mask_of
 
 _CACHE_SIZE = 50_000
-
-
-def mask_of(names: Iterable[int]) -> int:
-    mask = 0
-    for name in names:
-        mask |= 1 << name
-    return mask
 
 
 class Clause:
@@ -94,6 +89,8 @@ class _RoleTable(dict[int, RoleRules]):
 
 class Rules:
     def __init__(self, form: NormalForm) -> None:
+        self.visible_roles = len(form.super_roles)
+        form, self.key_paths = with_key_paths(form)
         self.form = form
         self.visible = (1 << form.size) - 1
         # Two names of the tableau's own, followed by one for each data range.

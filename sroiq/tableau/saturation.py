@@ -16,6 +16,7 @@ from sroiq.tableau.inputs import Inputs
 from sroiq.tableau.keys import Keys
 from sroiq.tableau.learning import Learning
 from sroiq.tableau.rules import Clause, Opening, RoleRules, Rules
+from sroiq.tableau.walks import Walks
 
 # NAME or ABSENT, an input node and a name.
 Supposition = tuple[int, Node, int]
@@ -34,7 +35,9 @@ class Saturation:
         self._learning = Learning(graph)
         self._counting = Counting(graph, self._blocking)
         self.data = Data(graph, self._counting)
-        self._keys = Keys(graph, self._counting, self.data, problem)
+        # Paths could leave a problem with stubs, so there a key that needs them is not applied.
+        self._walks = Walks(graph, rules.key_paths) if rules.key_paths and not problem.stubs else None
+        self._keys = Keys(graph, self._counting, self.data, problem, self._walks)
         self._supposed: dict[Supposition, Fact] = {}
         self._impossible = False
         self.inputs.load(self.data)
@@ -287,6 +290,8 @@ class Saturation:
         forward = table[role]
         self._follow(source, forward, target, edge)
         self._follow(target, table[role ^ 1], source, edge)
+        if self._walks:
+            self._walks.linked(source, role, target, edge)
         if source is target:
             for result in forward.loop_results:
                 graph.add_name(source, result, (edge,))

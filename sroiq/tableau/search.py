@@ -55,7 +55,7 @@ class Search:
             visible.extend(child for child in node.children if not (child.hidden or child.data))
             source = places.get(node, ANONYMOUS)
             for role, targets in node.out.items():
-                if not role & 1 and role < rules.first_data_role:
+                if not role & 1 and role < rules.visible_roles:
                     edges.update([(role, source, places.get(each, ANONYMOUS)) for each in targets if not each.hidden])
         for node, (trigger, _, role, _) in self._graph.borrowed:
             if not node.hidden and node.label >> trigger & 1:

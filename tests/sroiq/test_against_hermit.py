@@ -9,7 +9,7 @@ from sroiq.reasoner import Reasoner
 from sroiq.taxonomy import classify
 from tests.support.comparison import disagreement, random_case
 from tests.support.oracle import ask_hermit, needs_hermit
-from tests.support.random_kbs import CLASSES, DEFINED, LOGICS, NS, random_kb
+from tests.support.random_kbs import CLASSES, DEFINED, LOGICS, NS, random_kb, random_kb_with_path_key
 
 pytestmark = needs_hermit
 # Java starts once for each example, so an example is a whole run of seeds.
@@ -20,7 +20,14 @@ in_batches = settings(max_examples=2, phases=[Phase.generate])
 @in_batches
 @given(first=st.integers(0, 10**6))
 def test_answers(logic, first):
-    cases = [random_case(seed, logic) for seed in range(first, first + 25)]
+    assert_agreement([random_case(seed, logic) for seed in range(first, first + 25)])
+
+
+def test_keys_that_follow_paths():
+    assert_agreement([(random_kb_with_path_key(seed), random_case(seed, "sroiqd")[1]) for seed in range(40)])
+
+
+def assert_agreement(cases):
     judged = [(case, opinion) for case, opinion in zip(cases, ask_hermit(cases), strict=True) if opinion]
     assert len(judged) > 20
     assert [found for case, opinion in judged if (found := disagreement(*case, opinion))] == []

@@ -136,6 +136,15 @@ def random_kb(seed, logic):
     return list(dict.fromkeys([*maker.class_axioms(), *optional, *maker.assertions()]))
 
 
+def random_kb_with_path_key(seed):
+    maker = _Maker(random.Random(-seed), "sroiqd", CLASSES)
+    role = maker.pick([TRANSITIVE, CHAINED])
+    roles = (role.inverse() if maker.chance(0.3) else role, *[maker.role()] * maker.chance(0.15))
+    key = ax.HasKey(maker.pick([*CLASSES, c.THING]), tuple(dict.fromkeys(roles)), (PROPERTIES[0],) * maker.chance(0.4))
+    paths = [ax.RoleTrait(TRANSITIVE, Trait.TRANSITIVE), ax.SubRoleOf((maker.role(simple=True), TRANSITIVE), CHAINED)]
+    return list(dict.fromkeys([*random_kb(seed, "sroiqd"), key, *paths]))
+
+
 def random_concept(rng, axioms, logic):
     """Every random knowledge base has the same vocabulary, so any concept suits the axioms."""
     return _Maker(rng, logic, CLASSES + DEFINED).concept(2)

@@ -6,12 +6,13 @@ from hypothesis import strategies as st
 
 from filterrefine.engine.inquiry import Inquiry
 from filterrefine.options import FILTERS
+from sroiq.axioms import RoleAssertion
 from sroiq.concepts import Class
 from sroiq.reasoner import Reasoner
 from tests.support import agreement
 from tests.support.agreement import WholeAbox
-from tests.support.random_kbs import random_kb
-from tests.support.stores import open_kb
+from tests.support.random_kbs import random_kb, random_kb_with_path_key
+from tests.support.stores import open_kb, write_axioms
 
 LOGICS = ["shi", "shiq", "sroiq", "sroiqd"]
 seeds = st.integers(0, 10**6)
@@ -49,6 +50,23 @@ def test_edges_equalities_and_values(logic, seed):
     with kb:
         agreement.assert_same_edges(kb, whole)
         agreement.assert_same_values(kb, whole)
+
+
+@settings(max_examples=30)
+@given(seed=seeds, chosen=st.sampled_from(FILTERS))
+def test_edges_that_complete_and_break_the_paths_of_a_key(tmp_path_factory, seed, chosen):
+    axioms = random_kb_with_path_key(seed)
+    edges = [axiom for axiom in axioms if isinstance(axiom, RoleAssertion)][:2]
+    others = [axiom for axiom in axioms if axiom not in edges]
+    change, whole = write_axioms(tmp_path_factory.mktemp("key") / "edges.nt", edges), WholeAbox(axioms)
+    with open_kb(axioms) as kb:
+        kb.remove(change)
+        agreement.assert_same_types(kb, WholeAbox(others), filter=chosen)
+        kb.load(change)
+        agreement.assert_same_types(kb, whole, filter=chosen)
+        if whole.consistent:
+            agreement.assert_same_instances(kb, whole, seed, "sroiqd", filter=chosen)
+            agreement.assert_same_edges(kb, whole)
 
 
 @pytest.mark.parametrize("logic", ["shiq", "sroiqd"])

@@ -13,6 +13,9 @@ Declaration(NamedIndividual(:a)) Declaration(NamedIndividual(:b))
 """
 MANY = " ".join(f":C{number}" for number in range(60))
 ADULT = 'DatatypeDefinition(:adult DatatypeRestriction(xsd:integer xsd:minInclusive "18"^^xsd:integer))'
+ROOMS = """TransitiveObjectProperty(:r) HasKey(:A (:r) (:d)) ClassAssertion(:A :a) ClassAssertion(:A :b)
+DataPropertyAssertion(:d :a "7") DataPropertyAssertion(:d :b "7") ClassAssertion(:B :b)
+ObjectPropertyAssertion(:r :b :house)"""
 
 
 def written(tmp_path, axioms):
@@ -57,6 +60,22 @@ def written(tmp_path, axioms):
         ("HasKey(:B (ObjectInverseOf(:r)) ()) SubObjectPropertyOf(:s ObjectInverseOf(:r)) ClassAssertion(:A :a)"
          " SubClassOf(ObjectSomeValuesFrom(:r :A) :B) ClassAssertion(:B :a) ObjectPropertyAssertion(:r :b :a)"
          " ObjectPropertyAssertion(:r :c :b) ObjectPropertyAssertion(:s :a :c)", "A", "a b"),
+        # Keys whose values lie at the end of a path.
+        (f"{ROOMS} ObjectPropertyAssertion(:r :a :floor) ObjectPropertyAssertion(:r :floor :house)", "B", "a b"),
+        (f"{ROOMS} ObjectPropertyAssertion(:r :a :floor) ObjectPropertyAssertion(:r :house :floor)", "B", "a b"),
+        (f"{ROOMS} ObjectPropertyAssertion(:r :a :floor) ObjectPropertyAssertion(:r :floor :shed)", "B", "b"),
+        (f"{ROOMS} ObjectPropertyAssertion(:r :a _:x) ObjectPropertyAssertion(:r :house _:x)", "B", "b"),
+        (f"{ROOMS} ClassAssertion(ObjectSomeValuesFrom(:r ObjectHasValue(:r :house)) :a)", "B", "a b"),
+        (f"{ROOMS} ObjectPropertyAssertion(:r :house :town)"
+         " ClassAssertion(ObjectSomeValuesFrom(:r ObjectOneOf(:house :town)) :a)", "B", "a b"),
+        (f"{ROOMS} SubObjectPropertyOf(ObjectPropertyChain(:s :t) :r) ObjectPropertyAssertion(:s :a :c)"
+         " ObjectPropertyAssertion(:t :c :house)", "B", "a b"),
+        # Two alike successors lead to the value, and neither may block the other.
+        ("TransitiveObjectProperty(:r) HasKey(:A (:r) ()) ClassAssertion(:A :a) ClassAssertion(:A :b)"
+         " SubClassOf(:A ObjectSomeValuesFrom(:r ObjectSomeValuesFrom(:r ObjectSomeValuesFrom(:r"
+         " ObjectHasValue(:r :c))))) ClassAssertion(:B :b)", "B", "a b"),
+        ("HasKey(:A (owl:topObjectProperty) ()) ClassAssertion(:A :a) ClassAssertion(:A :b) ClassAssertion(:B :b)",
+         "B", "a b"),
         # Either merge closes a loop.
         ("ClassAssertion(ObjectOneOf(:b :c) :a) ObjectPropertyAssertion(:r :a :b) ObjectPropertyAssertion(:r :c :a)",
          "r Self", "a"),

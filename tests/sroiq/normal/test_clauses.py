@@ -94,8 +94,6 @@ def test_extending_a_stored_form_only_appends(seed):
         (ax.SubClassOf(A, c.AtLeast(2, R.inverse(), B)), "not simple"),
         (ax.SubClassOf(c.HasSelf(R), A), "not simple"),
         (ax.DisjointRoles((S, R)), "not simple"),
-        (ax.HasKey(A, (R,), ()), "not simple"),
-        (ax.HasKey(A, (c.TOP_ROLE,), ()), "not simple"),
         (ax.SubRoleOf((S.inverse(), R), S), "not regular"),
         (ax.SubRoleOf((R, S, R), R), "not regular"),
         (ax.DataPropertyRange("d", c.Datatype("mine")), "mine"),

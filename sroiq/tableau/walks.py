@@ -1,0 +1,45 @@
+"""Following the paths of `sroiq.normal.key_paths` through the graph. The edge of a state is called a trail."""
+
+from __future__ import annotations
+
+from sroiq.clauses import Key
+from sroiq.normal.key_paths import KeyPaths
+from sroiq.tableau.counting import neighbours
+from sroiq.tableau.facts import Node, Reason
+from sroiq.tableau.graph import Graph
+
+
+class Walks:
+    def __init__(self, graph: Graph, paths: KeyPaths) -> None:
+        self._graph = graph
+        self._starts, self._moves = paths
+
+    def start(self, node: Node, key: Key) -> None:
+        for state in self._starts.get(key, ()):
+            self._graph.add_edge(node, state, node, (node.reason(key.trigger), node.reason(self._graph.rules.named)))
+
+    def linked(self, source: Node, role: int, target: Node, edge: Reason) -> None:
+        for near, outward, far in ((source, role, target), (target, role ^ 1, source)):
+            self._go_on(near, outward, far, edge)
+            self._cross(near, outward, far, edge)
+
+    def _go_on(self, origin: Node, state: int, here: Node, trail: Reason) -> None:
+        """Extend a new trail."""
+        graph = self._graph
+        for step, following in self._moves.get(state, ()):
+            if step is None:
+                graph.add_edge(origin, following, here, (trail,))
+                continue
+            for there, edge in list(neighbours(graph, here, step)):
+                graph.add_edge(origin, following, there, (trail, edge))
+
+    def _cross(self, here: Node, role: int, there: Node, edge: Reason) -> None:
+        """Take the trails that end here over a new edge."""
+        graph = self._graph
+        above = graph.rules.role[role].supers
+        for state, moves in self._moves.items():
+            for step, following in moves:
+                if step in above:
+                    for origin, trail in list(here.out.get(state ^ 1, {}).items()):
+                        if not origin.hidden:
+                            graph.add_edge(origin, following, there, (trail, edge))
