@@ -8,7 +8,7 @@ import random
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
+from itertools import combinations, permutations
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -172,12 +172,29 @@ CHAINS = {
         f":Answer rdfs:subClassOf {_classes('unionOf', ['Left', 'Right'])}",
         *(f"{_some('r', side)} rdfs:subClassOf :Answer" for side in (":Left", ":Right")),
     ],
+    # No bound follows the last two: each link takes a case split, and all individuals form one piece.
+    "alternating": [
+        f":r rdfs:domain {_classes('unionOf', ['Left', 'Right'])}",
+        ":Left owl:disjointWith :Right",
+        *(f"{_some('r', ':' + one)} rdfs:subClassOf :{other}" for one, other in permutations(("Left", "Right"))),
+        *(f"{_some('r', ':' + side)} rdfs:subClassOf :Before{side}" for side in ("Left", "Right")),
+        *(
+            f"{_classes('intersectionOf', [one, 'Before' + other])} rdfs:subClassOf :Answer"
+            for one, other in permutations(("Left", "Right"))
+        ),
+    ],
+    "case-by-case": [
+        f":Answer rdfs:subClassOf {_classes('unionOf', ['Left', 'Right'])}",
+        ":r rdfs:domain :Link",
+        *(f"{_some('r', ':' + side)} rdfs:subClassOf :Before{side}" for side in ("Left", "Right")),
+        *(f"{_classes('intersectionOf', ['Link', 'Before' + s])} rdfs:subClassOf :Answer" for s in ("Left", "Right")),
+    ],
 }
 
 
 def chain(folder: Path, size: int, kind: str) -> Workload:
     lines = [
-        *_declarations(["End", "Answer", "Left", "Right"], "r"),
+        *_declarations(["End", "Answer", "Left", "Right", "Link", "BeforeLeft", "BeforeRight"], "r"),
         f"{_some('r', ':End')} rdfs:subClassOf :Answer",
         *CHAINS[kind],
         f":n{size} a :End",

@@ -84,6 +84,17 @@ class LayerGraph:
         sql = f"SELECT id FROM {piece} WHERE leader = (SELECT leader FROM {piece} WHERE id = ?)"
         return [member for (member,) in self._layer.execute(sql, (node,))] or (node,)
 
+    def in_pieces_above(self, size: int, nodes: Iterable[int]) -> list[int]:
+        """Those of the nodes whose piece has more members than this."""
+        if not self.has_pieces:
+            return []
+        piece = self._layer.piece
+        sql = (
+            f"SELECT p.id FROM json_each(?) j CROSS JOIN {piece} p ON p.id = j.value"
+            f" WHERE EXISTS (SELECT 1 FROM {piece} WHERE leader = p.leader LIMIT 1 OFFSET {size})"
+        )
+        return [node for (node,) in self._layer.execute(sql, (json.dumps(list(nodes)),))]
+
     def leader(self, node: int) -> int:
         return int(self._layer.store.scalar(f"SELECT leader FROM {self._layer.piece} WHERE id = ?", node) or node)
 

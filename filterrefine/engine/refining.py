@@ -11,12 +11,15 @@ from filterrefine.bounds.layer import Layer
 from filterrefine.engine.court import Court
 from filterrefine.engine.inquiry import Inquiry
 from islands.bounded.builder import PATIENT_ROUNDS, IslandBuilder, behind
-from islands.bounded.judge import Task
+from islands.bounded.judge import Task, questions_about
 from sroiq.clauses import NormalForm, bits
 from sroiq.relevance import relevant_part
+from sroiq.spread import mask_of
 
 # An island with more members than this answers for all of them; a smaller one keeps its shape simple and shareable.
 SHARED_SIZE = 16
+# In a large piece, proofs are first sought nearby, if that works for a sample of the candidates on small islands.
+SAMPLE, CHEAP_SIZE = 32, 100
 STAGE = "refining"
 
 
@@ -45,7 +48,8 @@ class Refiner:
         self._layer = layer
         form, names = relevant_part(form or layer.form, asked, mentioned)
         free = (1 << max(form.size, layer.program.size)) - (1 << layer.program.size)
-        self._builder = IslandBuilder(form, LayerGraph(layer, names), layer.program.names & names, free)
+        self._graph = LayerGraph(layer, names)
+        self._builder = IslandBuilder(form, self._graph, layer.program.names & names, free)
         self._court = Court(layer.store, form)
         self.last_members: Collection[int] | None = ()
 
@@ -53,8 +57,10 @@ class Refiner:
         """`supposed` gives one individual a name for these questions only."""
         decided = Decided(defaultdict(int), {})
         open_names = dict(asked)
+        if not supposed and len(asked) >= SAMPLE:
+            self._shortcut(open_names, decided.entailed, inquiry)
         anchor = [supposed[0]] if supposed else []
-        attempts = [_Attempt([node], None if self._layer.is_one_piece else [node, *anchor]) for node in asked]
+        attempts = [_Attempt([node], None if self._layer.is_one_piece else [node, *anchor]) for node in open_names]
         rounds = 0
         while attempts and not inquiry.deadline.passed():
             made: list[tuple[_Attempt, Sequence[int]]] = []
@@ -76,6 +82,40 @@ class Refiner:
         inquiry.progress(STAGE, 1, 1)
         decided.undecided.update(open_names)
         return decided
+
+    def _shortcut(self, open_names: dict[int, int], entailed: dict[int, int], inquiry: Inquiry) -> None:
+        """A refutation needs the whole piece, but a proof holds wherever it is found, and small shapes repeat."""
+        nodes = list(open_names) if self._layer.is_one_piece else self._graph.in_pieces_above(SHARED_SIZE, open_names)
+        if len(nodes) >= SAMPLE:
+            sample = nodes[:: len(nodes) // SAMPLE]
+            if 2 * self._prove_nearby(sample, open_names, entailed, inquiry) >= len(sample):
+                self._prove_nearby([node for node in nodes if node in open_names], open_names, entailed, inquiry)
+
+    def _prove_nearby(
+        self, nodes: list[int], open_names: dict[int, int], entailed: dict[int, int], inquiry: Inquiry
+    ) -> int:
+        """Returns how many of the nodes gained a name cheaply."""
+        sizes: list[int] = []
+
+        def tasks() -> Iterator[Task]:
+            for count, node in enumerate(nodes):
+                if count % 256 == 0:
+                    inquiry.progress(STAGE, count, len(nodes))
+                if inquiry.deadline.passed():
+                    return
+                island = self._builder.build(self._builder.nearby(node))
+                sizes.append(island.shape.size())
+                yield Task(island.shape, tuple(questions_about(0, open_names[node])))
+
+        gained = 0
+        for node, verdict, size in zip(nodes, self._court.verdicts(tasks(), inquiry), sizes, strict=False):
+            if proved := mask_of(name for _, name in verdict.entailed):
+                gained += size <= CHEAP_SIZE
+                entailed[node] |= proved
+                open_names[node] &= ~proved
+                if not open_names[node]:
+                    del open_names[node]
+        return gained
 
     def _tasks(
         self,

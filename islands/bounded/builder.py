@@ -10,10 +10,11 @@ from islands.bounded.graph import BoundedGraph
 from islands.bounded.stars import Stars
 from sroiq.clauses import NormalForm
 from sroiq.problem import Problem
-from sroiq.spread import mask_of, with_inverses
+from sroiq.spread import mask_of, roles_below, with_inverses
 
 # For this many rounds an island grows only by the neighbours that a model disturbed; after that it also doubles.
 PATIENT_ROUNDS = 3
+NEARBY = 4
 
 
 class Shape(NamedTuple):
@@ -42,6 +43,7 @@ class IslandBuilder:
         self._stars = Stars(form, graph, free)
         self._nominals = {node: graph.bounds(node)[0] for node in graph.nominals.values()}
         self._watched = _watched_names(form)
+        self._carrying = with_inverses(roles_below(form, (clause.role for clause in form.universals)))
 
     def around(self, nodes: Iterable[int]) -> list[int] | None:
         """The nodes, first, with all that must stay with them; None if that is everything."""
@@ -74,6 +76,11 @@ class IslandBuilder:
             wider += new
             seen.update(new)
         return wider
+
+    def nearby(self, node: int) -> list[int]:
+        """The node, first, with a few of the neighbours that names can come from or go to."""
+        neighbours = (other for _, other, _ in self._graph.neighbours(node, self._carrying))
+        return list(dict.fromkeys([node, *islice(neighbours, NEARBY)]))
 
     def build(self, members: Sequence[int] | None) -> BoundedIsland:
         whole = members is None

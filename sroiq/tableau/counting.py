@@ -243,7 +243,10 @@ class Counting:
         """The first of the others not known to differ from the node. If all do, `reasons` gains why."""
         rules = self._graph.rules
         found: dict[Reason, None] = {}
+        strict = self._graph.strict
         for other in others:
+            if strict and (node.stub or other.stub) and node.parent is other.parent is None:
+                continue  # the merge would disturb the stub
             few, many = (
                 (node.groups, other.groups) if len(node.groups) < len(other.groups) else (other.groups, node.groups)
             )

@@ -35,8 +35,9 @@ class Learning:
         seen: set[Fact] = set()
         frontier: list[tuple[int, Fact]] = []
         lower: list[Fact] = []
-        # The fact nearest to the clash through which all influence of the choice passes.
-        bottleneck: tuple[Fact, list[Fact]] | None = None
+        # Facts through which all influence of the choice passes: the one nearest to the clash, and any that clash
+        # with no other choice. Denying all of those keeps a chain of choices from being walked again for each link.
+        bottlenecks: list[tuple[Fact, list[Fact]]] = []
         while True:
             for fact in facts:
                 if fact not in seen:
@@ -49,10 +50,10 @@ class Learning:
             facts = fact.reasons
             if not facts:
                 break
-            if not frontier and bottleneck is None and _worth_denying(fact):
-                bottleneck = fact, lower.copy()
+            if not frontier and not (bottlenecks and lower) and _worth_denying(fact):
+                bottlenecks.append((fact, lower.copy()))
         self._graph.withdraw(fact)
-        if bottleneck is not None:
+        for bottleneck in bottlenecks:
             self._deny(*bottleneck)
         self._deny(fact, lower)
         return True

@@ -1,9 +1,12 @@
 """The engine answers as the tableau does on the whole ABox, over random knowledge bases."""
 
+from unittest.mock import patch
+
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from filterrefine.engine import refining
 from filterrefine.engine.inquiry import Inquiry
 from filterrefine.options import FILTERS
 from sroiq.axioms import RoleAssertion
@@ -50,6 +53,16 @@ def test_edges_equalities_and_values(logic, seed):
     with kb:
         agreement.assert_same_edges(kb, whole)
         agreement.assert_same_values(kb, whole)
+
+
+@pytest.mark.parametrize("logic", ["shiq", "sroiqd"])
+@settings(max_examples=40)
+@given(seed=seeds)
+def test_proofs_found_near_a_candidate(logic, seed):
+    kb, whole = consistent_kb(seed, logic)
+    with kb, patch.multiple(refining, SAMPLE=1, SHARED_SIZE=1):
+        agreement.assert_same_types(kb, whole)
+        agreement.assert_same_instances(kb, whole, seed, logic)
 
 
 @settings(max_examples=30)
