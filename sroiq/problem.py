@@ -39,6 +39,9 @@ class Problem(NamedTuple):
     named: frozenset[int] = frozenset()  # the nodes that keys apply to, as subjects and as values
     stubs: frozenset[int] = frozenset()
 
+    def with_name(self, node: int, name: int) -> Problem:
+        return self._replace(labels=(*self.labels[:node], self.labels[node] | 1 << name, *self.labels[node + 1 :]))
+
 
 class Model(NamedTuple):
     """One model, seen from the input nodes."""

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from sroiq import axioms as ax
 from sroiq.axioms import Axiom
 from sroiq.clauses import BOTTOM, BOTTOM_BIT, INTERNAL, TOP_BIT, NormalForm, Unsupported, bits
-from sroiq.concepts import THING, And, Class, Concept, Not, Or
+from sroiq.concepts import THING, And, Class, Concept, Not
 from sroiq.deadline import NEVER, Deadline, OutOfTimeError
 from sroiq.normal import UnsupportedError, add_assertions, extend, is_compound, normalize
 from sroiq.problem import Problem, Question
 from sroiq.refutations import PROBE, counterexamples
 from sroiq.sets import connected
-from sroiq.spread import nominal_individuals
+from sroiq.spread import mask_of, nominal_individuals
 from sroiq.tableau import Tableau
 from sroiq.walk import Signature, signature
 
 _NOTHING: frozenset[str] = frozenset()
-_UNLESS = INTERNAL + "unless-"
 # From this many individuals on, repairing one model for each class is quicker than building a new one.
 SHARED_MODEL_FROM = 20
 
@@ -87,32 +86,11 @@ class Reasoner:
             raise OutOfTimeError
         return {THING.iri, *(iris[name] for _, name in sifted.entailed)}
 
-    def superclass_finder(
-        self, classes: Sequence[str], assertions: Sequence[Axiom] = ()
-    ) -> Callable[[str, Deadline], set[str] | None]:
-        """`superclasses` for many of these classes in turn. Superclasses that are not among them may be left out."""
-        if len(self._individuals | signature(assertions).individuals) < SHARED_MODEL_FROM:
-            return lambda iri, deadline: self.superclasses(iri, assertions, deadline)
-        # A search can only be told what a node lacks, so the probe is in a class once it lacks that class's excuse.
-        excuses = {iri: Class(_UNLESS + iri) for iri in classes if iri != THING.iri}
-        cases = [ax.ClassAssertion(Or((excuse, Class(iri))), PROBE) for iri, excuse in excuses.items()]
-        posed = self._pose([*assertions, *cases, ax.ClassAssertion(THING, PROBE)])
-        search, probe, names = posed.tableau.open(posed.problem), posed.nodes[PROBE], posed.form.classes
-        iris = {names[iri]: iri for iri in excuses}
-        wanted = sum(1 << name for name in iris)
-
-        def find(iri: str, deadline: Deadline) -> set[str] | None:
-            member = [(probe, names[excuses[iri].iri])] if iri in excuses else []
-            model = search.solve(member, deadline)
-            if model is None:
-                return None
-            above = model.labels[probe] & wanted
-            for name in bits(above):
-                if above >> name & 1 and (model := search.solve([*member, (probe, name)], deadline)):
-                    above &= model.labels[probe]
-            return {THING.iri, *(iris[name] for name in bits(above))}
-
-        return find
+    def superclass_finder(self, classes: Sequence[str], assertions: Sequence[Axiom] = ()) -> SuperclassFinder:
+        """`superclasses` for many of these classes in turn."""
+        declared = [ax.SubClassOf(Class(iri), THING) for iri in classes]
+        posed = self._pose([*assertions, *declared, ax.ClassAssertion(THING, PROBE)])
+        return SuperclassFinder(posed, classes)
 
     def satisfiable(self, concept: Concept, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> bool:
         return self.consistent([*assertions, ax.ClassAssertion(concept, PROBE)], deadline)
@@ -162,6 +140,23 @@ class Reasoner:
         individuals = self._individuals | used.individuals | signature([concept]).individuals
         problem, nodes = _problem(form, [*self._plain, *assertions], {*individuals, *nominal_individuals(form)})
         return _Posed(form, tableau, problem, {i: n for i, n in nodes.items() if i in individuals}, name)
+
+
+class SuperclassFinder:
+    def __init__(self, posed: _Posed, classes: Sequence[str]) -> None:
+        self._posed, self._names = posed, posed.form.classes
+        self._iris = {self._names[iri]: iri for iri in classes}
+        self._all = mask_of(self._iris)
+        self._shared = posed.tableau.open(posed.problem) if len(posed.nodes) >= SHARED_MODEL_FROM else None
+
+    def __call__(self, iri: str, deadline: Deadline = NEVER, among: Iterable[str] | None = None) -> set[str] | None:
+        """owl:Thing and those of the classes, or of `among`, that are above this one; None if it is unsatisfiable."""
+        wanted = self._all if among is None else mask_of(self._names[other] for other in among)
+        problem, probe, name = self._posed.problem, self._posed.nodes[PROBE], self._names[iri]
+        # As a fact of a new problem the class costs less than as a supposition, whose consequences need reasons.
+        search = self._shared or self._posed.tableau.open(problem.with_name(probe, name))
+        above = search.implied(probe, name, wanted, deadline)
+        return None if above is None else {THING.iri, *(self._iris[name] for name in bits(above))}
 
 
 def _entailed(posed: _Posed, questions: list[Question], deadline: Deadline) -> frozenset[Question]:

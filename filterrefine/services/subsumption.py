@@ -23,14 +23,14 @@ from sroiq.axioms import Axiom
 from sroiq.clauses import TOP_BIT
 from sroiq.concepts import NOTHING, THING, TOP_ROLE, Class
 from sroiq.deadline import Deadline, OutOfTimeError
-from sroiq.reasoner import Reasoner
+from sroiq.reasoner import Reasoner, SuperclassFinder
 from sroiq.taxonomy import classify
 from sroiq.walk import signature
 
 if TYPE_CHECKING:
     from filterrefine.engine.engine import Engine
 
-SMALL_STORE = 2_000  # assertions
+SMALL_STORE = 20_000  # assertions
 SAMPLE, ALIKE = 1_000, 2
 FIRST_PATIENCE = 0.5  # seconds for each class before the hard ones get the rest
 
@@ -76,9 +76,9 @@ class Subsumptions:
         if self._inhabited >> self._engine.layers.base.form.classes[name] & 1:
             return False
         self._deadline.check()
-        reasoner = self._reasoner
+        find = self._finder
         limits = [seconds for seconds in (patience, self._deadline.remaining()) if seconds is not None]
-        if not reasoner.satisfiable(Class(name), deadline=Deadline(min(limits, default=None))):
+        if find(name, Deadline(min(limits, default=None)), among=()) is None:
             return True
         return not self._exact and bool(self._from_all_data(name, [NOTHING.iri], self._probe))
 
@@ -106,12 +106,16 @@ class Subsumptions:
         return Reasoner(list(dict.fromkeys([*store.terminology, *universal, *assertions])))
 
     @cached_property
-    def _whole_reasoner(self) -> Reasoner:
+    def _finder(self) -> SuperclassFinder:
+        return self._reasoner.superclass_finder(self._classes)
+
+    @cached_property
+    def _whole_finder(self) -> SuperclassFinder:
         axioms: list[Axiom] = list(self._store.terminology)
         for assertion in self._store.assertions.everything():
             self._deadline.check()
             axioms.append(assertion)
-        return Reasoner(axioms)
+        return Reasoner(axioms).superclass_finder(self._classes)
 
     @cached_property
     def _probe(self) -> _Probe:
@@ -119,11 +123,9 @@ class Subsumptions:
 
     def _from_all_data(self, name: str, candidates: Iterable[str], probe: _Probe) -> set[str]:
         """Those of the candidates that are above the class."""
-        return {
-            other
-            for other in probe.unrefuted(name, [other for other in candidates if other != name])
-            if self._whole_reasoner.subsumes(Class(other), Class(name), deadline=self._deadline)
-        }
+        standing = probe.unrefuted(name, [other for other in candidates if other != name])
+        above = self._whole_finder(name, self._deadline, standing) if standing else set()
+        return {NOTHING.iri} if above is None else above - {THING.iri}
 
 
 class _Probe:

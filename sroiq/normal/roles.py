@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from sroiq.clauses import TOP, Universal
 from sroiq.normal.draft import Draft
+from sroiq.normal.paths import Paths, Sketch, starting_at
 
 Chain = tuple[tuple[int, ...], int]
 
@@ -34,11 +35,16 @@ def both_ways(chains: Iterable[Chain]) -> Iterator[Chain]:
 
 
 class Automata:
-    """The construction of Horrocks, Kutz and Sattler, with a name for each state."""
+    """The construction of Horrocks, Kutz and Sattler, with a name for each state.
+
+    Nested chains copy each other's automata, exponentially at worst, so those are minimised where that is feasible.
+    """
 
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._entries: dict[tuple[int, int], int] = {}
+        self._minimal: dict[int, Paths | None] = {}
+        self._states: dict[tuple[Paths, int], int] = {}
         self._chains_below: dict[int, list[Chain]] = defaultdict(list)
         for chain in dict.fromkeys(both_ways(draft.chains)):
             for role in draft.super_roles[chain[1]]:
@@ -61,6 +67,7 @@ class Automata:
 
     def add(self, chain: Chain) -> None:
         self._draft.add("chains", chain)
+        self._minimal.clear()
         for one in dict.fromkeys(both_ways([chain])):
             for role in self._draft.super_roles[one[1]]:
                 self._chains_below[role].append(one)
@@ -86,25 +93,79 @@ class Automata:
         else:
             self._draft.imply([trigger], [self._entries.get((role, filler)) or self._build(role, filler)])
 
+    def _paths(self, role: int) -> Paths | None:
+        if role not in self._minimal:
+            self._minimal[role] = self._sketch(role)
+        return self._minimal[role]
+
+    def _sketch(self, role: int) -> Paths | None:
+        sketch = Sketch()
+        first, last = sketch.START, sketch.END
+        sketch.step(first, (below for below, above in enumerate(self._draft.super_roles) if role in above), last)
+        for before, step, after in self._detours(role, first, last, sketch.fresh):
+            if step is None:
+                sketch.skip(before, after)
+            elif paths := self._paths(step):
+                sketch.insert(before, paths, after)
+            else:
+                return None
+        return sketch.minimal()
+
+    def _write(self, paths: Paths, filler: int) -> int:
+        """States from which the same paths lead to the same filler share a name, whichever role they came from."""
+        draft = self._draft
+        names, new = [], []
+        for number, state in enumerate(paths):
+            key = starting_at(paths, number), filler
+            if state.moves and key not in self._states:
+                self._states[key] = draft.fresh()
+                new.append(number)
+            names.append(self._states[key] if state.moves else filler)
+        for number in new:
+            if paths[number].accepts:
+                draft.imply([names[number]], [filler])
+            moves = dict(paths[number].moves)
+            for role, following in moves.items():
+                covering = (above for above in draft.super_roles[role] if moves.get(above) == following)
+                if not any(above < role or not self._are_equivalent(above, role) for above in covering):
+                    draft.add("universals", Universal(names[number], role, names[following]))
+        return names[0]
+
     def _build(self, role: int, filler: int) -> int:
         draft = self._draft
+        if not self._is_only_transitive(role) and (paths := self._paths(role)):
+            self._entries[role, filler] = self._write(paths, filler)
+            return self._entries[role, filler]
         first = self._entries[role, filler] = draft.fresh()
         last = draft.fresh()
         draft.add("universals", Universal(first, role, last))
         draft.imply([last], [filler])
-        own = [chain for chain in self._chains_below[role] if self._are_equivalent(chain[1], role)]
+        for before, step, after in self._detours(role, first, last, draft.fresh):
+            if step is None:
+                draft.imply([before], [after])
+            else:
+                self.require(before, step, after)
+        return first
+
+    def _detours(
+        self, role: int, first: int, last: int, fresh: Callable[[], int]
+    ) -> Iterator[tuple[int, int | None, int]]:
+        """The moves beside the role's own edge from `first` to `last`: along any path of a role, or None for free."""
+        own = [chain for chain in self._chains_below.get(role, ()) if self._are_equivalent(chain[1], role)]
         is_transitive = False
         for chain in own:
             inner, starts, ends = self._inner(*chain)
             state, goal = last if starts else first, first if ends else last
             is_transitive |= not inner
             if not inner:
-                draft.imply([state], [goal])
+                yield state, None, goal
             for position, step in enumerate(inner, 1):
-                following = goal if position == len(inner) else draft.fresh()
-                self.require(state, step, following)
+                following = goal if position == len(inner) else fresh()
+                yield state, step, following
                 state = following
-        for below in sorted({implied for _, implied in self._chains_below[role]} - {implied for _, implied in own}):
-            if not (is_transitive and self._is_only_transitive(below)):
-                self.require(first, below, last)
-        return first
+        below = {implied for _, implied in self._chains_below.get(role, ())} - {implied for _, implied in own}
+        for implied in sorted(below):
+            above = below & self._draft.super_roles[implied]
+            is_covered = not all(self._are_equivalent(implied, other) for other in above)
+            if not (is_covered or (is_transitive and self._is_only_transitive(implied))):
+                yield first, implied, last

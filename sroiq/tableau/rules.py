@@ -105,7 +105,7 @@ class Rules:
         self._index_restrictions()
         self._index_roles()
         self.pairwise = bool(form.maximums or form.disjoint_roles)
-        self.obliging = mask_of([*self.minimums, *self.maximums, *self.nominals, *self.links, *self.keys])
+        self.obliging = mask_of([*self.minimums, *self.nominals, *self.links, *self.keys])
         self.facts: dict[str, int] = defaultdict(int)
         for individual, name in form.facts:
             self.facts[individual] |= 1 << name

@@ -160,6 +160,9 @@ class Saturation:
                 self._satisfy(node, clause, False)
         if bit & rules.obliging:
             self._oblige(node, name)
+        # A new node needs no such look at its maximums: each of its edges brings one.
+        for maximum in rules.maximums.get(name, ()):
+            self._counting.recount(node, maximum)
 
     def _push(self, node: Node, name: int, fact: Reason) -> None:
         table, add_name = self._rules.role, self.graph.add_name
@@ -190,8 +193,6 @@ class Saturation:
         graph, rules = self.graph, self._rules
         for minimum in rules.minimums.get(name, ()):
             graph.expansions.append((self._counting.expand, (node, minimum), ()))
-        for maximum in rules.maximums.get(name, ()):
-            self._counting.recount(node, maximum)
         for role, individual in rules.links.get(name, ()):
             target = node if individual is None else self.inputs.individual(individual)
             graph.add_edge(node, role, target, (node.reason(name),))

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from sroiq.clauses import NormalForm
+from sroiq.clauses import NormalForm, bits
 from sroiq.deadline import NEVER, Deadline
 from sroiq.problem import ANONYMOUS, Model, Problem, Question, Sifted
-from sroiq.tableau.facts import ABSENT, Node
+from sroiq.tableau.facts import ABSENT, NAME, PREFERRED, Node
 from sroiq.tableau.rules import Rules
 from sroiq.tableau.saturation import Saturation
-from sroiq.tableau.sieve import Sieve
+from sroiq.tableau.sieve import Sieve, standing
 
 
 class Tableau:
@@ -39,6 +39,18 @@ class Search:
     def sift(self, questions: Iterable[Question], deadline: Deadline = NEVER) -> Sifted:
         """Decide for each question whether every model has it. Those that time does not allow are undecided."""
         return Sieve(self._saturation, questions, deadline).run()
+
+    def implied(self, index: int, given: int, among: int, deadline: Deadline = NEVER) -> int | None:
+        """Those of some names that a node has in every model where it has the given one; None if there is no model."""
+        node = self._inputs.node(index)
+        supposed = (NAME, node, given)
+        if not self._saturation.complete([supposed], deadline):
+            return None
+        names = node.representative()[0].label & among
+        for name in [name for name in bits(names) if standing(node, name)[0] > PREFERRED]:
+            if names >> name & 1 and self._saturation.complete([supposed, (ABSENT, node, name)], deadline):
+                names &= node.representative()[0].label
+        return names
 
     def _model(self) -> Model:
         rules, problem, nodes = self._rules, self._inputs.problem, self._inputs.nodes

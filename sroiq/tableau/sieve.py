@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from sroiq.deadline import Deadline, OutOfTimeError
 from sroiq.problem import Question, Sifted
-from sroiq.tableau.facts import ABSENT, MERGE, NAME, PREFERRED, Fact
+from sroiq.tableau.facts import ABSENT, MERGE, NAME, PREFERRED, Fact, Node
 from sroiq.tableau.saturation import Saturation, Supposition
 
 _LACKING = (-1, -1)
@@ -70,18 +70,7 @@ class Sieve:
         return found
 
     def _standing(self, question: Question) -> tuple[int, int]:
-        """The level of the highest choice that the name rests on, and when it came. Zeros for no choice."""
-        index, name = question
-        node = self._node(index)
-        best, way = _LACKING, (0, 0)
-        while True:
-            if node.label >> name & 1:
-                here = _later(way, node.why.get(name))
-                best = here if best is _LACKING else min(best, here)
-            if node.merged is None:
-                return best
-            way = _later(way, node.merge)
-            node = node.merged
+        return standing(self._node(question[0]), question[1])
 
     def _refute(self, indexes: Iterable[int]) -> None:
         """Drop the questions about these nodes that the present model answers."""
@@ -134,5 +123,18 @@ class Sieve:
         return proved
 
 
-def _later(standing: tuple[int, int], fact: Fact | None) -> tuple[int, int]:
-    return standing if fact is None else (max(standing[0], fact.level), max(standing[1], fact.stamp))
+def standing(node: Node, name: int) -> tuple[int, int]:
+    """The level of the highest choice that the name rests on, and when it came. Zeros for no choice."""
+    best, way = _LACKING, (0, 0)
+    while True:
+        if node.label >> name & 1:
+            here = _later(way, node.why.get(name))
+            best = here if best is _LACKING else min(best, here)
+        if node.merged is None:
+            return best
+        way = _later(way, node.merge)
+        node = node.merged
+
+
+def _later(way: tuple[int, int], fact: Fact | None) -> tuple[int, int]:
+    return way if fact is None else (max(way[0], fact.level), max(way[1], fact.stamp))

@@ -1,13 +1,17 @@
 """The role automata against the closure of the edges, computed naively."""
 
 import random
+from itertools import pairwise
+from unittest.mock import patch
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from filterrefine.engine.atoms import PropertyAtom
 from sroiq import axioms as ax
 from sroiq.concepts import All, Class, OneOf, Role, Some
+from sroiq.normal import normalize, paths
 from sroiq.reasoner import Reasoner
 from tests.support.agreement import X, Y, exact_rows
 from tests.support.random_kbs import INDIVIDUALS, NS
@@ -40,16 +44,28 @@ def closure(inclusions, assertions):
             pairs[role.inverse()].add((b, a))
         todo = []
         for inclusion in inclusions:
-            paths = {(one, one) for one in INDIVIDUALS}
+            walks = {(one, one) for one in INDIVIDUALS}
             for step in inclusion.chain:
-                paths = {(a, c) for a, b in paths for middle, c in pairs[step] if middle == b}
-            todo += [(inclusion.sup, a, b) for a, b in paths - pairs[inclusion.sup]]
+                walks = {(a, c) for a, b in walks for middle, c in pairs[step] if middle == b}
+            todo += [(inclusion.sup, a, b) for a, b in walks - pairs[inclusion.sup]]
     return pairs
 
 
-@settings(max_examples=40)
+@pytest.mark.parametrize("state_limit", [paths.STATE_LIMIT, 3])
+@settings(max_examples=30)
 @given(st.integers(0, 10**6))
-def test_restrictions_and_role_atoms_follow_exactly_the_implied_edges(seed):
+def test_restrictions_and_role_atoms_follow_exactly_the_implied_edges(state_limit, seed):
+    with patch.object(paths, "STATE_LIMIT", state_limit):
+        assert_exact_edges(seed)
+
+
+def test_nested_chains_do_not_multiply_the_names():
+    roles = [Role(f"{NS}r{number}") for number in range(12)]
+    nested = [ax.SubRoleOf(chain, sup) for sub, sup in pairwise(roles) for chain in ((sub, sup), (sup, sub), (sub,))]
+    assert normalize([*nested, ax.RoleRange(roles[-1], Class(NS + "A"))]).size < 10
+
+
+def assert_exact_edges(seed):
     rng = random.Random(seed)
     inclusions = list(regular_box(rng))
     edges = [ax.RoleAssertion(role.iri, *rng.choices(INDIVIDUALS, k=2)) for role in [*ROLES, *rng.choices(ROLES, k=5)]]

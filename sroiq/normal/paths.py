@@ -1,0 +1,104 @@
+"""The paths that imply an edge of a role, as a minimal automaton over the roles of single edges."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+# Making an automaton deterministic can take exponentially many states. Beyond this many it is not worth having.
+STATE_LIMIT = 2_000
+
+
+class State(NamedTuple):
+    accepts: bool
+    moves: tuple[tuple[int, int], ...]  # role and next state, by role
+
+
+# The first state is the start. Numbering is canonical, so equal languages give equal automata.
+Paths = tuple[State, ...]
+
+
+class Sketch:
+    """A nondeterministic automaton while it is being put together."""
+
+    START, END = 0, 1
+
+    def __init__(self) -> None:
+        self._size = 2
+        self._free: dict[int, set[int]] = defaultdict(set)
+        self._moves: dict[int, list[tuple[int, int]]] = defaultdict(list)
+
+    def fresh(self) -> int:
+        self._size += 1
+        return self._size - 1
+
+    def skip(self, before: int, after: int) -> None:
+        self._free[before].add(after)
+
+    def step(self, before: int, roles: Iterable[int], after: int) -> None:
+        self._moves[before] += [(role, after) for role in roles]
+
+    def insert(self, before: int, paths: Paths, after: int) -> None:
+        first, self._size = self._size, self._size + len(paths)
+        self.skip(before, first)
+        for number, state in enumerate(paths, first):
+            self._moves[number] = [(role, first + following) for role, following in state.moves]
+            if state.accepts:
+                self.skip(number, after)
+
+    def minimal(self) -> Paths | None:
+        """None if it would be too large."""
+        closed = cache(self._closed)
+        sets = [closed(frozenset([self.START]))]
+        numbers = {sets[0]: 0}
+        states = []
+        for members in sets:
+            targets = defaultdict(list)
+            for member in members:
+                for role, following in self._moves[member]:
+                    targets[role].append(following)
+            moves = []
+            for role in sorted(targets):
+                reached = closed(frozenset(targets[role]))
+                if reached not in numbers:
+                    numbers[reached] = len(sets)
+                    sets.append(reached)
+                moves.append((role, numbers[reached]))
+            states.append(State(self.END in members, tuple(moves)))
+            if len(sets) > STATE_LIMIT:
+                return None
+        return _merged(states)
+
+    def _closed(self, states: frozenset[int]) -> frozenset[int]:
+        seen = set(states)
+        todo = list(seen)
+        while todo:
+            new = self._free[todo.pop()] - seen
+            seen |= new
+            todo += new
+        return frozenset(seen)
+
+
+def _merged(states: list[State]) -> Paths:
+    """Moore's refinement: states stay together for as long as their moves cannot tell them apart."""
+    blocks = [0] * len(states)
+    while True:
+        seen = [State(s.accepts, tuple((role, blocks[to]) for role, to in s.moves)) for s in states]
+        numbers: dict[State, int] = {}
+        refined = [numbers.setdefault(state, len(numbers)) for state in seen]
+        if refined == blocks:
+            return starting_at(tuple(numbers), 0)
+        blocks = refined
+
+
+def starting_at(paths: Paths, start: int) -> Paths:
+    """What is left to do from one state on."""
+    order, numbers = [start], {start: 0}
+    for old in order:
+        for _, following in paths[old].moves:
+            if following not in numbers:
+                numbers[following] = len(order)
+                order.append(following)
+    return tuple(State(paths[old].accepts, tuple((r, numbers[to]) for r, to in paths[old].moves)) for old in order)
