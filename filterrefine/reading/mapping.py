@@ -184,7 +184,7 @@ class _Mapper:
             yield a.DisjointClasses(operands)
 
     def _disjoint_union(self, subject: str, head: str) -> Iterator[Axiom]:
-        members = self._graph.items(head, subject)
+        members = list(dict.fromkeys(self._graph.items(head, subject)))
         whole, *parts = self._concepts((subject, *members))
         union = c.Or(tuple(parts)) if len(parts) > 1 else parts[0] if parts else c.NOTHING
         yield a.EquivalentClasses((whole, union))
@@ -286,7 +286,7 @@ class _Mapper:
         yield a.HasKey(self.read.concept(subject), tuple(roles), tuple(properties))
 
     def _members(self, node: str, head: str) -> Iterator[Axiom]:
-        types, members = self._graph.objects(node, TYPE), self._graph.items(head, node)
+        types, members = self._graph.objects(node, TYPE), _listed_once(self._graph.items(head, node))
         if not {OWL + "AllDisjointClasses", OWL + "AllDisjointProperties", OWL + "AllDifferent"}.intersection(types):
             raise self._graph.error(node, "an axiom is incomplete: it has owl:members but no type")
         if OWL + "AllDisjointClasses" in types:
@@ -297,7 +297,7 @@ class _Mapper:
             yield from self._different(node, head)
 
     def _different(self, node: str, head: str) -> Iterator[Axiom]:
-        individuals = tuple(map(self.read.individual, self._graph.items(head, node)))
+        individuals = tuple(map(self.read.individual, _listed_once(self._graph.items(head, node))))
         if len(individuals) > 1:
             yield a.DifferentIndividuals(individuals)
 
@@ -326,3 +326,9 @@ class _Mapper:
         if not _is_iri(imported):
             raise NotDlError("an import must be an IRI")
         return ()
+
+
+def _listed_once(members: Sequence[str]) -> Sequence[str]:
+    """The members of a disjointness are a set. One that is only set against itself still says so."""
+    distinct = list(dict.fromkeys(members))
+    return distinct if len(distinct) > 1 else members

@@ -41,6 +41,11 @@ def written(tmp_path, axioms):
         (f"DisjointClasses({MANY}) ClassAssertion(ObjectUnionOf(:C7 :C39) :a) ClassAssertion(:C7 :b)",
          "not C55", "a b"),
         (f"DisjointClasses({MANY}) ClassAssertion(:C7 :a)", "not C7", ""),
+        # A member that is listed twice counts once.
+        ("DifferentIndividuals(:a :b :a) ClassAssertion(:A :a)", "not {b}", "a"),
+        ("DisjointClasses(:A :B :A) ClassAssertion(:A :a)", "not B", "a"),
+        ("DisjointUnion(:A :B :B) ClassAssertion(:A :a)", "B", "a"),
+        ("DisjointObjectProperties(:r :s :r) ObjectPropertyAssertion(:r :a :b)", "not (s value b)", "a"),
         ("NegativeObjectPropertyAssertion(:r :a :b)", "not (r value b)", "a"),
         ("ObjectPropertyAssertion(:r :a _:x) ClassAssertion(:A _:x)", "A or r some A", "a"),
         ("HasKey(:A () (:d)) ClassAssertion(:A :a) ClassAssertion(:A _:x) ClassAssertion(:B _:x)"
