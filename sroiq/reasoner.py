@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from sroiq import axioms as ax
 from sroiq.axioms import Axiom
-from sroiq.clauses import BOTTOM, BOTTOM_BIT, INTERNAL, TOP_BIT, NormalForm, Unsupported, bits
+from sroiq.class_tests import ClassTests
+from sroiq.clauses import BOTTOM, BOTTOM_BIT, INTERNAL, TOP_BIT, NormalForm, Unsupported
 from sroiq.concepts import THING, And, Class, Concept, Not
 from sroiq.deadline import NEVER, Deadline, OutOfTimeError
 from sroiq.normal import UnsupportedError, add_assertions, extend, is_compound, normalize
 from sroiq.problem import Problem, Question
 from sroiq.refutations import PROBE, counterexamples
 from sroiq.sets import connected
-from sroiq.spread import mask_of, nominal_individuals
+from sroiq.spread import nominal_individuals
 from sroiq.tableau import Tableau
 from sroiq.walk import Signature, signature
 
 _NOTHING: frozenset[str] = frozenset()
-# From this many individuals on, repairing one model for each class is quicker than building a new one.
-SHARED_MODEL_FROM = 20
 
 
 class _Posed(NamedTuple):
@@ -64,14 +63,17 @@ class Reasoner:
         entailed = _entailed(posed, [(node, posed.name) for node in posed.nodes.values()], deadline)
         return {individual for individual, node in posed.nodes.items() if (node, posed.name) in entailed}
 
-    def types(self, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> dict[str, set[str]]:
-        """The named classes of each individual, owl:Thing aside."""
-        posed = self._pose(assertions)
+    def types(
+        self, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER, *, of: Collection[str] | None = None
+    ) -> dict[str, set[str]]:
+        """The named classes, owl:Thing aside, of these individuals or of all."""
+        posed = self._pose([*assertions, *(ax.ClassAssertion(THING, individual) for individual in of or ())])
+        nodes = posed.nodes if of is None else {individual: posed.nodes[individual] for individual in of}
         iris = {name: iri for iri, name in posed.form.classes.items() if name > BOTTOM}
-        found: dict[int, set[str]] = {node: set() for node in posed.nodes.values()}
+        found: dict[int, set[str]] = {node: set() for node in nodes.values()}
         for node, name in _entailed(posed, [(node, name) for node in found for name in iris], deadline):
             found[node].add(iris[name])
-        return {individual: set(found[node]) for individual, node in posed.nodes.items()}
+        return {individual: set(found[node]) for individual, node in nodes.items()}
 
     def superclasses(self, iri: str, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> set[str] | None:
         """The named classes above a class, itself and owl:Thing included; None if it is unsatisfiable."""
@@ -86,11 +88,11 @@ class Reasoner:
             raise OutOfTimeError
         return {THING.iri, *(iris[name] for _, name in sifted.entailed)}
 
-    def superclass_finder(self, classes: Sequence[str], assertions: Sequence[Axiom] = ()) -> SuperclassFinder:
-        """`superclasses` for many of these classes in turn."""
+    def class_tests(self, classes: Sequence[str], assertions: Sequence[Axiom] = ()) -> ClassTests:
+        """For many questions about these classes."""
         declared = [ax.SubClassOf(Class(iri), THING) for iri in classes]
         posed = self._pose([*assertions, *declared, ax.ClassAssertion(THING, PROBE)])
-        return SuperclassFinder(posed, classes)
+        return ClassTests(posed.tableau, posed.problem, posed.nodes[PROBE], classes)
 
     def satisfiable(self, concept: Concept, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> bool:
         return self.consistent([*assertions, ax.ClassAssertion(concept, PROBE)], deadline)
@@ -104,7 +106,7 @@ class Reasoner:
 
     def entails_axiom(self, axiom: Axiom, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> bool:
         """Raises UnsupportedError for a key or a datatype definition that was not stated."""
-        if axiom in self._axioms:
+        if axiom in self._stated or self._is_in_hierarchy(axiom):
             return True
         assertions = list(assertions)
         for terminology, facts in counterexamples(axiom):
@@ -112,6 +114,18 @@ class Reasoner:
             if reasoner.consistent([*assertions, *facts], deadline):
                 return False
         return True
+
+    @cached_property
+    def _stated(self) -> frozenset[Axiom]:
+        return frozenset(self._axioms)
+
+    def _is_in_hierarchy(self, axiom: Axiom) -> bool:
+        """Spares the terminology of its own that a test of data properties needs."""
+        if not isinstance(axiom, ax.SubDataPropertyOf):
+            return False
+        names, above = self._form.properties, self._form.super_properties
+        told = {names[one] for one in above[names.index(axiom.sub)]} if axiom.sub in names else {axiom.sub}
+        return axiom.sup in told
 
     def _compile(
         self, compound: tuple[Axiom, ...], new: Signature, concept: Concept
@@ -140,23 +154,6 @@ class Reasoner:
         individuals = self._individuals | used.individuals | signature([concept]).individuals
         problem, nodes = _problem(form, [*self._plain, *assertions], {*individuals, *nominal_individuals(form)})
         return _Posed(form, tableau, problem, {i: n for i, n in nodes.items() if i in individuals}, name)
-
-
-class SuperclassFinder:
-    def __init__(self, posed: _Posed, classes: Sequence[str]) -> None:
-        self._posed, self._names = posed, posed.form.classes
-        self._iris = {self._names[iri]: iri for iri in classes}
-        self._all = mask_of(self._iris)
-        self._shared = posed.tableau.open(posed.problem) if len(posed.nodes) >= SHARED_MODEL_FROM else None
-
-    def __call__(self, iri: str, deadline: Deadline = NEVER, among: Iterable[str] | None = None) -> set[str] | None:
-        """owl:Thing and those of the classes, or of `among`, that are above this one; None if it is unsatisfiable."""
-        wanted = self._all if among is None else mask_of(self._names[other] for other in among)
-        problem, probe, name = self._posed.problem, self._posed.nodes[PROBE], self._names[iri]
-        # As a fact of a new problem the class costs less than as a supposition, whose consequences need reasons.
-        search = self._shared or self._posed.tableau.open(problem.with_name(probe, name))
-        above = search.implied(probe, name, wanted, deadline)
-        return None if above is None else {THING.iri, *(self._iris[name] for name in bits(above))}
 
 
 def _entailed(posed: _Posed, questions: list[Question], deadline: Deadline) -> frozenset[Question]:

@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from sroiq import axioms as ax
 from sroiq.axioms import Axiom, Trait
 from sroiq.clauses import INTERNAL
-from sroiq.concepts import ANY_LITERAL, THING, All, And, Class, Concept, DataAll, DataAtLeast, DataSome, Not, Role, Some
+from sroiq.concepts import ANY_LITERAL, THING, All, Class, Concept, DataAll, DataAtLeast, DataSome, Not, Role, Some
 from sroiq.normal import UnsupportedError
 
 PROBE, _OTHER = INTERNAL + "probe", INTERNAL + "other"
@@ -91,7 +91,7 @@ def _against_trait(role: Role, trait: Trait) -> Counterexample:
 
 
 def _element(*concepts: Concept) -> Counterexample:
-    return [], [ax.ClassAssertion(And(concepts), PROBE)]
+    return [], [ax.ClassAssertion(concept, PROBE) for concept in concepts]
 
 
 def _path(chain: tuple[Role, ...], sup: Role) -> Counterexample:

@@ -29,14 +29,14 @@ def classify(
     reasoner: Reasoner, classes: Iterable[str], deadline: Deadline = NEVER, assertions: Iterable[Axiom] = ()
 ) -> Taxonomy:
     wanted = dict.fromkeys([THING.iri, *classes])
-    superclasses = reasoner.superclass_finder(list(wanted), list(assertions))
+    tests = reasoner.class_tests(list(wanted), list(assertions))
     found: dict[str, set[str] | None] = {}
     for is_first in (deadline.remaining() is not None, False):
         for iri in wanted:
             if iri not in found and not deadline.passed():
                 limit = Deadline(min(FIRST_PATIENCE, deadline.remaining() or 0)) if is_first else deadline
                 with suppress(OutOfTimeError):
-                    found[iri] = superclasses(iri, limit)
+                    found[iri] = tests.above(iri, limit)
     above = {iri: frozenset(names & wanted.keys()) for iri, names in found.items() if names is not None}
     equivalents = {iri: frozenset(o for o in names if iri in above.get(o, ())) for iri, names in above.items()}
     ancestors = {iri: names - equivalents[iri] for iri, names in above.items()}

@@ -40,7 +40,7 @@ def command(source: str, allow_network: bool, **options: Any) -> None:
     try:
         from filterrefine.server.listening import Endpoint
     except ModuleNotFoundError as error:
-        raise FilterRefineError(f"serve needs {error.name}: pip install 'filterrefine[serve]'") from None
+        raise FilterRefineError(f"serve needs {error.name}: install filterrefine with its extra 'serve'") from None
     for library in ("rdflib", "waitress.queue"):
         logging.getLogger(library).setLevel(logging.ERROR)
     # Being told to stop ends the server as Ctrl-C does, so that a temporary store is removed.

@@ -69,7 +69,7 @@ class Result:
         try:
             import pandas
         except ImportError:
-            raise FilterRefineError("to_pandas needs pandas: pip install 'filterrefine[pandas]'") from None
+            raise FilterRefineError("to_pandas needs pandas: install filterrefine with its extra 'pandas'") from None
         values = [[None if term is None else _python_value(term) for term in row] for row in self._rows]
         return pandas.DataFrame(values, columns=list(self.columns))
 

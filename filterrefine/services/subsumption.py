@@ -20,10 +20,11 @@ from filterrefine.services.neighbourhood import Neighbourhoods
 from islands.bounded.builder import IslandBuilder, Shape
 from islands.bounded.judge import Judge, Task
 from sroiq.axioms import Axiom
+from sroiq.class_tests import ClassTests
 from sroiq.clauses import TOP_BIT
 from sroiq.concepts import NOTHING, THING, TOP_ROLE, Class
 from sroiq.deadline import Deadline, OutOfTimeError
-from sroiq.reasoner import Reasoner, SuperclassFinder
+from sroiq.reasoner import Reasoner
 from sroiq.taxonomy import classify
 from sroiq.walk import signature
 
@@ -76,9 +77,9 @@ class Subsumptions:
         if self._inhabited >> self._engine.layers.base.form.classes[name] & 1:
             return False
         self._deadline.check()
-        find = self._finder
+        tests = self._tests
         limits = [seconds for seconds in (patience, self._deadline.remaining()) if seconds is not None]
-        if find(name, Deadline(min(limits, default=None)), among=()) is None:
+        if tests.above(name, Deadline(min(limits, default=None)), among=()) is None:
             return True
         return not self._exact and bool(self._from_all_data(name, [NOTHING.iri], self._probe))
 
@@ -106,16 +107,16 @@ class Subsumptions:
         return Reasoner(list(dict.fromkeys([*store.terminology, *universal, *assertions])))
 
     @cached_property
-    def _finder(self) -> SuperclassFinder:
-        return self._reasoner.superclass_finder(self._classes)
+    def _tests(self) -> ClassTests:
+        return self._reasoner.class_tests(self._classes)
 
     @cached_property
-    def _whole_finder(self) -> SuperclassFinder:
+    def _whole_tests(self) -> ClassTests:
         axioms: list[Axiom] = list(self._store.terminology)
         for assertion in self._store.assertions.everything():
             self._deadline.check()
             axioms.append(assertion)
-        return Reasoner(axioms).superclass_finder(self._classes)
+        return Reasoner(axioms).class_tests(self._classes)
 
     @cached_property
     def _probe(self) -> _Probe:
@@ -124,7 +125,7 @@ class Subsumptions:
     def _from_all_data(self, name: str, candidates: Iterable[str], probe: _Probe) -> set[str]:
         """Those of the candidates that are above the class."""
         standing = probe.unrefuted(name, [other for other in candidates if other != name])
-        above = self._whole_finder(name, self._deadline, standing) if standing else set()
+        above = self._whole_tests.above(name, self._deadline, standing) if standing else set()
         return {NOTHING.iri} if above is None else above - {THING.iri}
 
 

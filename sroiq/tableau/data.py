@@ -26,6 +26,7 @@ class Data:
         self._single_names: dict[Value, int] = {}
         self._singles: dict[int, ValueSet] = {}
         self._sets: dict[tuple[int, int], ValueSet] = {}
+        self._known_sides: dict[tuple[int, int, int], tuple[bool, bool]] = {}
         self._queued: set[Node] = set()
 
     def give(self, owner: Node, prop: int, literal: Literal) -> None:
@@ -92,11 +93,11 @@ class Data:
             return
         graph = self._graph
         if not (node.label | node.absent) >> name & 1:
-            possible = self.possible(node)
+            inside, outside = self._sides(node, name)
             reasons = () if node.parent is None else node.description()
-            if (possible & self._range(name)).is_empty():
+            if not inside:
                 graph.add_absence(node, name, reasons)
-            elif (possible & ~self._range(name)).is_empty():
+            elif not outside:
                 graph.add_name(node, name, reasons)
             elif deciding:
                 graph.add_absence(node, name, (graph.choose(ABSENT, node, name, None, (edge, node.birth)),))
@@ -105,6 +106,17 @@ class Data:
                 return
         fact = node.why.get(name) if node.label >> name & 1 else node.why_not.get(name)
         on_loss(fact, (self._split, (node, name, edge, False), (edge,)))
+
+    def _sides(self, node: Node, name: int) -> tuple[bool, bool]:
+        """Whether the value can still lie inside the range, and outside it."""
+        if node.parent is None:
+            inside = self.literals[node][0] in self._range(name)
+            return inside, not inside
+        key = node.label, node.absent, name
+        if key not in self._known_sides:
+            possible, values = self.possible(node), self._range(name)
+            self._known_sides[key] = not (possible & values).is_empty(), not (possible & ~values).is_empty()
+        return self._known_sides[key]
 
     def narrowed(self, node: Node, name: int) -> None:
         """Check a value that has gained a range, lost one, or (with BOTTOM for the name) gained an inequality."""

@@ -40,13 +40,19 @@ class Search:
         """Decide for each question whether every model has it. Those that time does not allow are undecided."""
         return Sieve(self._saturation, questions, deadline).run()
 
+    def label_with(self, index: int, given: Iterable[int], deadline: Deadline = NEVER) -> int | None:
+        """The names of a node in some model where it has the given ones; None if there is no such model."""
+        node = self._inputs.node(index)
+        found = self._saturation.complete([(NAME, node, name) for name in given], deadline)
+        return node.representative()[0].label & self._rules.visible if found else None
+
     def implied(self, index: int, given: int, among: int, deadline: Deadline = NEVER) -> int | None:
         """Those of some names that a node has in every model where it has the given one; None if there is no model."""
-        node = self._inputs.node(index)
-        supposed = (NAME, node, given)
-        if not self._saturation.complete([supposed], deadline):
+        label = self.label_with(index, [given], deadline)
+        if label is None:
             return None
-        names = node.representative()[0].label & among
+        node, names = self._inputs.node(index), label & among
+        supposed = (NAME, node, given)
         for name in [name for name in bits(names) if standing(node, name)[0] > PREFERRED]:
             if names >> name & 1 and self._saturation.complete([supposed, (ABSENT, node, name)], deadline):
                 names &= node.representative()[0].label

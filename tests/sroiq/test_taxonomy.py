@@ -3,8 +3,9 @@
 from hypothesis import given, settings
 
 from sroiq.axioms import ClassAssertion
+from sroiq.class_tests import SHARED_MODEL_FROM
 from sroiq.concepts import NOTHING, THING
-from sroiq.reasoner import SHARED_MODEL_FROM, Reasoner
+from sroiq.reasoner import Reasoner
 from sroiq.taxonomy import classify
 from tests.support.random_kbs import CLASSES, DEFINED, NS, knowledge_bases
 

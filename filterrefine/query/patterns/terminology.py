@@ -7,11 +7,13 @@ from collections.abc import Collection
 from functools import cached_property
 
 from filterrefine.query.patterns.nominals import has_nominals, has_top, without_nominals
+from filterrefine.query.patterns.property_profiles import PROFILED, PropertyProfiles
 from filterrefine.query.run import Run
 from filterrefine.store.store import Store
-from sroiq.axioms import Assertion, Axiom, SubClassOf
-from sroiq.concepts import NOTHING, THING, Class
-from sroiq.deadline import OutOfTimeError
+from sroiq.axioms import Assertion, Axiom, DisjointClasses, SubClassOf
+from sroiq.class_tests import ClassTests
+from sroiq.concepts import BOTTOM_DATA_PROPERTY, BOTTOM_ROLE, NOTHING, THING, TOP_DATA_PROPERTY, TOP_ROLE, Class
+from sroiq.deadline import Deadline, OutOfTimeError
 from sroiq.normal import UnsupportedError
 from sroiq.reasoner import Reasoner
 
@@ -47,6 +49,36 @@ class _Reasoners:
         assertions = list(itertools.islice(self._store.assertions.everything(), MOST_ASSERTIONS + 1))
         return assertions if len(assertions) <= MOST_ASSERTIONS else None
 
+    @cached_property
+    def _deciding(self) -> list[Axiom] | None:
+        """All that can bear on an axiom between named entities; None if that is too many assertions."""
+        assertions = self.assertions if self.has_nominals or self.has_top else []
+        return None if assertions is None else [*self._store.terminology, *assertions]
+
+    @cached_property
+    def profiles(self) -> PropertyProfiles | None:
+        schema = self._store.schema
+        roles = schema.object_properties - {TOP_ROLE.iri, BOTTOM_ROLE.iri}
+        data_properties = schema.data_properties - {TOP_DATA_PROPERTY, BOTTOM_DATA_PROPERTY}
+        return None if self._deciding is None else PropertyProfiles(self._deciding, roles, data_properties)
+
+    @cached_property
+    def _classes(self) -> ClassTests | None:
+        classes = sorted(self._store.schema.classes)
+        return None if self._deciding is None else Reasoner(self._deciding).class_tests(classes)
+
+    def shortcut(self, axiom: Axiom, deadline: Deadline) -> bool | None:
+        """A verdict without compiling the axiom, which matters when a pattern asks about all pairs of names."""
+        known = self._store.schema.classes
+        match axiom:
+            case SubClassOf(sub, sup) if sub == NOTHING or sup in (THING, sub):
+                return True
+            case SubClassOf(Class(one), Class(other)) if self.hierarchy and one in self.hierarchy[0]:
+                return not self.hierarchy[0][one].isdisjoint((other, NOTHING.iri))
+            case DisjointClasses((Class(one), Class(other))) if one in known and other in known and self._classes:
+                return self._classes.are_disjoint(one, other, deadline)
+        return self.profiles.entails(axiom, deadline) if isinstance(axiom, PROFILED) and self.profiles else None
+
 
 class Terminology:
     def __init__(self, run: Run) -> None:
@@ -58,6 +90,8 @@ class Terminology:
         verdicts = self._kept.verdicts
         if axiom not in verdicts:
             try:
+                if (verdict := self._kept.shortcut(axiom, self._deadline)) is not None:
+                    return verdict
                 verdict = self._decided(axiom)
             except OutOfTimeError:
                 self._run.gap(OUT_OF_TIME)
@@ -77,7 +111,8 @@ class Terminology:
         if sub not in above or sub in undecided or NOTHING.iri in above[sub]:
             return None
         found = {sub, THING.iri, *above[sub]}
-        self._kept.verdicts.update((SubClassOf(Class(sub), Class(sup)), True) for sup in found)
+        if undecided:
+            self._kept.verdicts.update((SubClassOf(Class(sub), Class(sup)), True) for sup in found)
         return found
 
     @cached_property
