@@ -54,6 +54,8 @@ class PropertyProfiles:
             case ax.DataPropertyDomain(iri, Class() as named) if iri in self._data_properties:
                 return self._is_typed(ax.ClassAssertion(_given(iri), _SUBJECT), _SUBJECT, named, deadline)
             case ax.SubDataPropertyOf(sub, sup) if sup in self._data_properties:
+                if self.entails(ax.DataPropertyDomain(sub, _EMPTY), deadline):
+                    return True
                 # Having a value of both does not make it the same value.
                 return False if self.entails(ax.DataPropertyDomain(sub, _having(sup)), deadline) is False else None
         return None
