@@ -18,6 +18,7 @@ from filterrefine.store.format import UNNAMED_IDS
 from filterrefine.terms import literal_term
 from islands.bounded.builder import PATIENT_ROUNDS, BoundedIsland, IslandBuilder, behind
 from islands.bounded.judge import Extras, Task
+from sroiq.clauses import BOTTOM_BIT
 from sroiq.problem import ANONYMOUS
 from sroiq.sets import connected
 
@@ -62,8 +63,8 @@ class Piecing:
         select = f"SELECT id FROM {layer.pending} WHERE id > ? ORDER BY id LIMIT {CHUNK}"
         while not self._conflict and (nodes := [node for (node,) in layer.execute(select, (last,))]):
             islands: list[BoundedIsland] = []
-            verdicts = self._court.verdicts(self._tasks(nodes, covered, islands, done, total), self._inquiry)
             finished: list[int] = []
+            verdicts = self._court.verdicts(self._tasks(nodes, covered, islands, finished, done, total), self._inquiry)
             for island, verdict in zip(islands, verdicts, strict=True):
                 if verdict.inconsistent:
                     self._conflict = self._conflict or list(island.members)
@@ -79,7 +80,13 @@ class Piecing:
         return joins
 
     def _tasks(
-        self, nodes: list[int], covered: set[int], islands: list[BoundedIsland], done: int, total: int
+        self,
+        nodes: list[int],
+        covered: set[int],
+        islands: list[BoundedIsland],
+        finished: list[int],
+        done: int,
+        total: int,
     ) -> Iterator[Task]:
         for count, node in enumerate(nodes, done):
             if count % 256 == 0:
@@ -91,8 +98,19 @@ class Piecing:
                 if len(members) > 1:
                     covered.update(members)
                     self._graph.join(members, node)
-                islands.append(self._builder.build(members))
-                yield Task(islands[-1].shape)
+                island = self._builder.build(members)
+                if self._needs_no_search(island):
+                    finished.append(node)
+                else:
+                    islands.append(island)
+                    yield Task(island.shape)
+
+    def _needs_no_search(self, island: BoundedIsland) -> bool:
+        """An individual with no neighbour to disturb, on which no choice can lead to a conflict or a new edge."""
+        shape = island.shape
+        if len(island.members) > 1 or shape.problem.edges or shape.watched:
+            return False
+        return not self._layer.bounds(island.members[0])[1] & (BOTTOM_BIT | self._layer.program.open)
 
     def _around(self, nodes: list[int]) -> list[int]:
         members = self._builder.around(nodes)
