@@ -72,6 +72,9 @@ class Program:
         self._add_forced_fillers()
         self._add_degrees()
         self._add_common_gifts()
+        # Whether a key's values are the same is an open question once one of them may be merged.
+        valued = sorted({role for key in form.keys for role in key.roles})
+        self.universals += [Universal(self._mark("merged"), role ^ 1, self._mark("open")) for role in valued]
         self.spread = Spread(form, self.universals)
         self.names = ((1 << form.size) - 1) & ~mask_of(self._marks.values())
         self.everything = self.names | self.merged | self.open | mask_of(self.crowded.values())

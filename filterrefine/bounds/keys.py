@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache, lru_cache
+from itertools import product
 
 from filterrefine.bounds.layer import Layer
 from filterrefine.store.sql import spellings, union
@@ -17,6 +19,9 @@ class Keys:
         self._layer = layer
         # For each key its parts, the one that is best for finding partners first.
         self._parts = {key: self._ordered_parts(key) for key in layer.form.keys}
+        # Only for `companions`, which is asked once the bounds no longer change.
+        self._final_holders = lru_cache(maxsize=256)(self._holders)
+        self._value_sql = cache(self._write_value_sql)
         self._path_keys = path_keys(layer.form)
 
     def _ordered_parts(self, key: Key) -> list[tuple[bool, int]]:
@@ -35,28 +40,35 @@ class Keys:
         return layer.words.role_branches(roles_below(layer.form, [number]), layer.edge_tables)
 
     def _values(self, node: int, part: tuple[bool, int]) -> set[int]:
+        return {value for (value,) in self._layer.execute(self._value_sql(part), (node,))}
+
+    def _write_value_sql(self, part: tuple[bool, int]) -> str:
         selects = [
             f"SELECT coalesce(alias.rep, t.{b.far}) FROM {b.table} t LEFT JOIN alias ON alias.id = t.{b.far}"
             f" WHERE {b.condition()} AND t.{b.near} = ?1 AND t.{b.far} NOT IN (SELECT id FROM same)"
             for b in self._branches(part)
         ]
-        return {value for (value,) in self._layer.execute(union(selects), (node,))}
+        return union(selects)
 
-    def _sharing(self, node: int, key: Key, column: str) -> list[int]:
-        """The other individuals that have the key's class in this bound and share a value of its first part."""
-        layer, first = self._layer, self._parts[key][0]
+    def _holders(self, value: int, key: Key, column: str) -> list[int]:
+        """The individuals that have the key's class in this bound, and this value for its first part."""
+        layer = self._layer
         selects = [
             f"SELECT n.id, n.{column} FROM {b.table} t CROSS JOIN {layer.node} n ON n.id = t.{b.near}"
             f" WHERE {b.condition()} AND t.{b.far} IN {spellings('?1')}"
-            for b in self._branches(first)
+            for b in self._branches(self._parts[key][0])
         ]
-        found = {
-            other
-            for value in self._values(node, first)
-            for other, kind in layer.execute(union(selects), (value,))
-            if layer.kinds.masks[kind] >> key.trigger & 1
-        }
-        return sorted(found - {node})
+        rows = layer.execute(union(selects), (value,))
+        return sorted({node for node, kind in rows if layer.kinds.masks[kind] >> key.trigger & 1})
+
+    def _shared(self, key: Key, column: str, scope: str | None) -> Iterator[tuple[int, list[int]]]:
+        """Each value of the first part that an individual of the scope shares, with all its holders."""
+        seen: set[int] = set()
+        for node in self._triggering(key, column, scope):
+            for value in sorted(self._values(node, self._parts[key][0]) - seen):
+                if len(holders := self._holders(value, key, column)) > 1:
+                    seen.add(value)
+                    yield value, holders
 
     def _triggering(self, key: Key, column: str, scope: str | None) -> list[int]:
         layer = self._layer
@@ -69,34 +81,65 @@ class Keys:
     def equal_pairs(self, scope: str | None) -> Iterator[tuple[int, int]]:
         """The pairs that a key makes equal by the lower bound."""
         for key, parts in self._parts.items():
-            for node in self._triggering(key, "lower", scope) if parts else ():
-                for other in self._sharing(node, key, "lower"):
-                    shared = (self._values(node, part) & self._values(other, part) for part in parts)
-                    named_values = all(any(v < 0 or self.is_named(v) for v in values) for values in shared)
-                    if named_values and self.is_named(node) and self.is_named(other):
-                        yield node, other
+            for value, holders in self._shared(key, "lower", scope) if parts else ():
+                first_with: dict[tuple[int, ...], int] = {}
+                for node in filter(self.is_named, holders if self._identifies(value) else ()):
+                    for others in product(*(filter(self._identifies, self._values(node, part)) for part in parts[1:])):
+                        if first_with.setdefault(others, node) != node:
+                            yield first_with[others], node
+
+    def _identifies(self, value: int) -> bool:
+        return value < 0 or self.is_named(value)
 
     def possibly_equal(self, scope: str | None) -> Iterator[int]:
         """The individuals that a key with a firm property could merge. Other keys mark all their instances."""
         for key in self._parts:
             if self._layer.program.firm_properties(key):
-                for node in self._triggering(key, "upper", scope):
-                    if partners := self._sharing(node, key, "upper"):
-                        yield from (node, *partners)
+                for _, holders in self._shared(key, "upper", scope):
+                    if not self._told_apart(holders, key):
+                        yield from holders
+
+    def _told_apart(self, holders: list[int], key: Key) -> bool:
+        """Whether the other parts of the key differ between any two of them, in every model."""
+        layer, program = self._layer, self._layer.program
+        firm, has_paths = program.firm_properties(key), key in self._path_keys
+        parts = [part for part in self._parts[key][1:] if (part[1] in firm if part[0] else not has_paths)]
+        # Only an open individual or a nominal can gain an edge, or have two neighbours turn out to be the same.
+        has_edges = any(not is_data for is_data, _ in parts)
+        unsure = program.merged | (program.open if has_edges else 0)
+        if has_edges and not set(layer.nominals().values()).isdisjoint(holders):
+            return False
+        seen: set[tuple[int, ...]] = set()
+        for node in holders:
+            values = set(product(*(self._values(node, part) for part in parts)))
+            if layer.bounds(node)[1] & unsure or not seen.isdisjoint(values):
+                return False
+            seen |= values
+        return True
 
     def companions(self, node: int) -> list[int] | None:
         """Who must be in one island with this individual for the tableau to see its keys; None for everyone."""
-        possible, found = self._layer.bounds(node)[1], []
+        layer, found = self._layer, []
         for key, parts in self._parts.items():
-            if not possible >> key.trigger & 1:
-                continue
-            # A path to a key's value can run through anyone. Only a firm value that nobody shares rules that out.
-            follows_paths = key in self._path_keys
-            if not parts or (follows_paths and not self._layer.program.firm_properties(key)):
-                return None
-            if partners := self._sharing(node, key, "upper"):
-                if follows_paths:
+            has_paths = key in self._path_keys
+            if self._may_merge(node, key):
+                partners = self._partners(node, key) if parts else []
+                # A path to a key's value can run through anyone. Only a firm value that nobody shares rules that out.
+                if not parts or (has_paths and (partners or not layer.program.firm_properties(key))):
                     return None
-                found += partners
-                found += [value for role in key.roles for value in sorted(self._values(node, (False, role)))]
+                if partners:
+                    found += partners
+                    found += [value for role in key.roles for value in sorted(self._values(node, (False, role)))]
+            # Those who need this one as a value would join it later in any case, one after another.
+            for role in () if has_paths else key.roles:
+                users = sorted(self._values(node, (False, role ^ 1)))
+                found += [user for user in users if self._may_merge(user, key) and self._partners(user, key)]
         return found
+
+    def _may_merge(self, node: int, key: Key) -> bool:
+        possible = self._layer.bounds(node)[1]
+        return bool(possible >> key.trigger & 1 and possible & self._layer.program.merged)
+
+    def _partners(self, node: int, key: Key) -> list[int]:
+        holders = (self._final_holders(value, key, "upper") for value in self._values(node, self._parts[key][0]))
+        return sorted(set[int]().union(*holders) - {node})

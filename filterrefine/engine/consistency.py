@@ -91,8 +91,8 @@ class Piecing:
         for count, node in enumerate(nodes, done):
             if count % 256 == 0:
                 self._inquiry.progress(STAGE, count, total)
-                if self._inquiry.deadline.passed():
-                    return
+            if self._inquiry.deadline.passed():
+                return
             if node not in covered:
                 members = self._around([node])
                 if len(members) > 1:

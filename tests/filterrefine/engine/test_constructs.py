@@ -16,6 +16,10 @@ ADULT = 'DatatypeDefinition(:adult DatatypeRestriction(xsd:integer xsd:minInclus
 ROOMS = """TransitiveObjectProperty(:r) HasKey(:A (:r) (:d)) ClassAssertion(:A :a) ClassAssertion(:A :b)
 DataPropertyAssertion(:d :a "7") DataPropertyAssertion(:d :b "7") ClassAssertion(:B :b)
 ObjectPropertyAssertion(:r :b :house)"""
+NEIGHBOURS = """HasKey(:A (:r) (:d)) ClassAssertion(:A :a) ClassAssertion(:A :b) ClassAssertion(:B :b)
+DataPropertyAssertion(:d :a "7") DataPropertyAssertion(:d :b "7") ObjectPropertyAssertion(:r :a :house)
+ObjectPropertyAssertion(:r :b :home) ObjectPropertyAssertion(:t :owner :house)
+ObjectPropertyAssertion(:t :owner :home)"""
 
 
 def written(tmp_path, axioms):
@@ -65,6 +69,11 @@ def written(tmp_path, axioms):
         ("HasKey(:B (ObjectInverseOf(:r)) ()) SubObjectPropertyOf(:s ObjectInverseOf(:r)) ClassAssertion(:A :a)"
          " SubClassOf(ObjectSomeValuesFrom(:r :A) :B) ClassAssertion(:B :a) ObjectPropertyAssertion(:r :b :a)"
          " ObjectPropertyAssertion(:r :c :b) ObjectPropertyAssertion(:s :a :c)", "A", "a b"),
+        # Key values that are the same only by cases, or only where the query fails.
+        (f"{NEIGHBOURS} ClassAssertion(:C :house) ClassAssertion(:C :home)"
+         " ClassAssertion(ObjectUnionOf(ObjectMaxCardinality(1 :t) ObjectMaxCardinality(1 :t :C)) :owner)", "B", "a b"),
+        (NEIGHBOURS, "B or r some (inverse t some (t min 2))", "a b"),
+        (NEIGHBOURS, "B", "b"),
         # Keys whose values lie at the end of a path.
         (f"{ROOMS} ObjectPropertyAssertion(:r :a :floor) ObjectPropertyAssertion(:r :floor :house)", "B", "a b"),
         (f"{ROOMS} ObjectPropertyAssertion(:r :a :floor) ObjectPropertyAssertion(:r :house :floor)", "B", "a b"),

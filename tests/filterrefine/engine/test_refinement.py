@@ -103,6 +103,15 @@ def test_a_settled_has_value_does_not_fuse_the_islands():
         assert max(result.stats.island_sizes) <= 2
 
 
+def test_a_key_whose_other_part_differs_merges_nobody():
+    rooms = "".join(f":x{n} a :Room ; :number {n % 3} ; :in :house{n // 3} .\n" for n in range(60))
+    with open_turtle(
+        ":Room owl:hasKey (:number :in) . :x0 a :Lit . :y a :Room ; :number 0 ; :in :house0 ." + rooms
+    ) as kb:
+        result = kb.instances("Lit")
+        assert (local_names(result), result.stats.refined) == (["x0", "y"], 0)
+
+
 @pytest.mark.parametrize("kind", workloads.CHAINS)
 def test_long_chains(tmp_path, kind):
     workload = workloads.chain(tmp_path, 1_000 if kind == "case-by-case" else 12_000, kind)
