@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterator, Mapping
+from functools import cache, reduce
+from operator import or_
+from typing import TYPE_CHECKING
 
 from filterrefine.engine.facts import bounded_refiner, decider
 from filterrefine.engine.funnel import LARGEST_CHUNK
@@ -11,7 +13,11 @@ from filterrefine.engine.inquiry import OUT_OF_TIME, Inquiry
 from filterrefine.engine.layers import Layers
 from filterrefine.store.sql import id_list
 from sroiq.clauses import bits
+from sroiq.concepts import Class
 from sroiq.spread import mask_of
+
+if TYPE_CHECKING:
+    from filterrefine.engine.refining import Decided
 
 
 class Realisation:
@@ -45,7 +51,7 @@ class Realisation:
     def refine(self, only: int | None) -> tuple[dict[int, int], dict[int, int]]:
         """The classes beyond the lower bound that are entailed, and those that stay undecided."""
         layer, inquiry = self._layer, self._inquiry
-        refiner = decider(layer, self._classes, inquiry)
+        chosen = decider(layer, self._classes, inquiry)
         entailed: dict[int, int] = {}
         undecided: dict[int, int] = {}
         try:
@@ -53,15 +59,32 @@ class Realisation:
                 count = sum(names.bit_count() for names in asked.values())
                 inquiry.stats.candidates += count
                 inquiry.stats.refined += count
-                refiner = refiner or bounded_refiner(layer, self._classes)
                 with inquiry.stage("refine"):
-                    decided = refiner.decide(asked, inquiry)
+                    decided = chosen.decide(asked, inquiry) if chosen else self._on_bounded_islands(asked)
                 entailed.update(decided.entailed)
                 undecided.update(decided.undecided)
         finally:
-            if refiner:
-                refiner.adjourn()
+            if chosen:
+                chosen.adjourn()
         return entailed, undecided
+
+    def _on_bounded_islands(self, asked: dict[int, int]) -> Decided:
+        """Islands grow for the unsettled classes alone. Any other that could reach a neighbour would pull it in."""
+        first = self._decide(asked, self._classes, grow=False)
+        if not first.undecided:
+            return first
+        left = {name: self._classes[name] for name in bits(reduce(or_, first.undecided.values()))}
+        second = self._decide(first.undecided, left, grow=True)
+        for node, names in first.entailed.items():
+            second.entailed[node] = second.entailed.get(node, 0) | names
+        return second
+
+    def _decide(self, asked: dict[int, int], classes: Mapping[int, Class], grow: bool) -> Decided:
+        refiner = bounded_refiner(self._layer, classes)
+        try:
+            return refiner.decide(asked, self._inquiry, grow=grow)
+        finally:
+            refiner.adjourn()
 
     def _candidates(self, only: int | None) -> Iterator[dict[int, int]]:
         layer, masks, chosen = self._layer, self._layer.kinds.masks, self._inquiry.options.filter

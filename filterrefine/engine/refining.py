@@ -53,8 +53,13 @@ class Refiner:
         self._court = Court(layer.store, form)
         self.last_members: Collection[int] | None = ()
 
-    def decide(self, asked: dict[int, int], inquiry: Inquiry, supposed: tuple[int, int] | None = None) -> Decided:
-        """`supposed` gives one individual a name for these questions only."""
+    def decide(
+        self, asked: dict[int, int], inquiry: Inquiry, supposed: tuple[int, int] | None = None, *, grow: bool = True
+    ) -> Decided:
+        """`supposed` gives one individual a name for these questions only.
+
+        Without `grow`, what the first islands do not settle stays undecided.
+        """
         decided = Decided(defaultdict(int), {})
         open_names = dict(asked)
         if not supposed and len(asked) >= SAMPLE:
@@ -74,7 +79,7 @@ class Refiner:
                     del open_names[node]
                 for at, name in verdict.unsettled:
                     open_names[members[at]] = open_names.get(members[at], 0) | 1 << name
-                if verdict.grow is not None:
+                if grow and verdict.grow is not None:
                     askers = [node for node in attempt.askers if node in open_names]
                     attempts.append(_Attempt(askers, members if verdict.grow else None, verdict.grow))
             attempts.sort(key=lambda attempt: -(len(attempt.members) if attempt.members else len(asked) + 1 << 32))
