@@ -71,7 +71,8 @@ class Equality:
         for trigger, number, role, filler in layer.form.maximums:
             if number == 1:
                 yield from self._only_neighbours(trigger, role, filler, scope)
-        yield from self._keys.equal_pairs(scope)
+        # Made anew, since its SQL names the tables of edges, and a merge can add one.
+        yield from Keys(layer).equal_pairs(scope)
 
     def _asserted_equal(self, scope: str | None) -> Iterable[Sequence[int]]:
         layer = self._layer

@@ -112,6 +112,16 @@ def test_a_key_whose_other_part_differs_merges_nobody():
         assert (local_names(result), result.stats.refined) == (["x0", "y"], 0)
 
 
+def test_the_lower_bound_follows_a_key_whose_value_comes_from_another_merge():
+    keys = ":House owl:hasKey (:address) . :Room owl:hasKey (:number :in) ."
+    houses = ':g a :House ; :address "1" . :h a :House ; :address "1" .'
+    with open_turtle(
+        f"{keys} {houses} :x a :Room, :Lit ; :number 7 ; :in :g . :y a :Room ; :number 7 ; :in :h ."
+    ) as kb:
+        result = kb.instances("Lit")
+        assert (local_names(result), result.stats.refined) == (["x", "y"], 0)
+
+
 @pytest.mark.parametrize("kind", workloads.CHAINS)
 def test_long_chains(tmp_path, kind):
     workload = workloads.chain(tmp_path, 1_000 if kind == "case-by-case" else 12_000, kind)
