@@ -21,7 +21,7 @@ from sroiq.axioms import Assertion, Axiom, ClassAssertion, EquivalentRoles, HasK
 from sroiq.concepts import THING, TOP_ROLE, Class, Concept, OneOf, Role, Some
 from sroiq.deadline import Deadline
 from sroiq.normal import normalize
-from sroiq.spread import implied_by_paths
+from sroiq.spread import is_simple
 from sroiq.walk import parts, signature
 
 Task = tuple[Sequence[Assertion], Sequence[tuple[str, Concept]]]
@@ -57,11 +57,10 @@ def _with_plain_keys(axioms: list[Axiom]) -> Iterator[Axiom]:
     stand_ins: dict[Role, Role] = {}
     if roles := dict.fromkeys(role for key in keys for role in key.roles):
         form = normalize(axioms)
-        composite = {form.roles[role >> 1] for role in implied_by_paths(form)}
         named = [OneOf((one,)) for one in sorted(signature(axioms).individuals) if not is_blank(one)]
         for role in roles:
             stand_in = Role(f"{_OURS}key-{len(stand_ins)}")
-            if role.iri in composite:
+            if not is_simple(form, 2 * form.roles.index(role.iri)):
                 stand_ins[role] = stand_in
                 yield from (SubClassOf(Some(role, value), Some(stand_in, value)) for value in named)
             elif role.inverted:

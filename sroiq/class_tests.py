@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from sroiq.clauses import bits
 from sroiq.concepts import THING
 from sroiq.deadline import NEVER, Deadline
-from sroiq.problem import Problem
+from sroiq.problem import Problem, with_names
 from sroiq.spread import mask_of
 from sroiq.tableau import Search, Tableau
 
@@ -43,5 +43,8 @@ class ClassTests:
         return False
 
     def _search(self, name: int) -> Search:
+        if self._shared:
+            return self._shared
         # As a fact of a new problem a class costs less than as a supposition, whose consequences need reasons.
-        return self._shared or self._tableau.open(self._problem.with_name(self._probe, name))
+        labels = with_names(self._problem.labels, [(self._probe, 1 << name)])
+        return self._tableau.open(self._problem._replace(labels=labels))

@@ -39,9 +39,6 @@ class Problem(NamedTuple):
     named: frozenset[int] = frozenset()  # the nodes that keys apply to, as subjects and as values
     stubs: frozenset[int] = frozenset()
 
-    def with_name(self, node: int, name: int) -> Problem:
-        return self._replace(labels=(*self.labels[:node], self.labels[node] | 1 << name, *self.labels[node + 1 :]))
-
 
 class Model(NamedTuple):
     """One model, seen from the input nodes."""
@@ -61,3 +58,12 @@ class Sifted(NamedTuple):
     entailed: frozenset[Question]  # no model (no strict one, in a strict search) lacks them
     undecided: frozenset[Question]  # time ran out
     disturbed: frozenset[int]  # the stubs that the refuting models disturbed
+
+
+def with_names(masks: tuple[int, ...], additions: list[tuple[int, int]]) -> tuple[int, ...]:
+    if not additions:
+        return masks
+    grown = list(masks)
+    for node, names in additions:
+        grown[node] |= names
+    return tuple(grown)

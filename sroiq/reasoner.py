@@ -75,19 +75,6 @@ class Reasoner:
             found[node].add(iris[name])
         return {individual: set(found[node]) for individual, node in nodes.items()}
 
-    def superclasses(self, iri: str, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> set[str] | None:
-        """The named classes above a class, itself and owl:Thing included; None if it is unsatisfiable."""
-        posed = self._pose([*assertions, ax.ClassAssertion(Class(iri), PROBE)])
-        search, probe = posed.tableau.open(posed.problem), posed.nodes[PROBE]
-        model = search.solve(deadline=deadline)
-        if model is None:
-            return None
-        iris = {name: other for other, name in posed.form.classes.items() if model.labels[probe] >> name & 1}
-        sifted = search.sift([(probe, name) for name in iris], deadline)
-        if sifted.undecided:
-            raise OutOfTimeError
-        return {THING.iri, *(iris[name] for _, name in sifted.entailed)}
-
     def class_tests(self, classes: Sequence[str], assertions: Sequence[Axiom] = ()) -> ClassTests:
         """For many questions about these classes."""
         declared = [ax.SubClassOf(Class(iri), THING) for iri in classes]

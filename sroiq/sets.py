@@ -1,4 +1,4 @@
-"""Joining sets that overlap."""
+"""Joining sets that overlap, and closing a set under edges."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
@@ -18,3 +18,13 @@ def connected(sets: Iterable[Sequence[T]]) -> list[list[T]]:
                     larger += smaller
                     group_of.update(dict.fromkeys(smaller, larger))
     return list({id(group): group for group in group_of.values()}.values())
+
+
+def reachable(edges: dict[T, set[T]], starts: Iterable[T]) -> frozenset[T]:
+    seen = set(starts)
+    todo = list(seen)
+    while todo:
+        new = edges.get(todo.pop(), set()) - seen
+        seen |= new
+        todo += new
+    return frozenset(seen)

@@ -69,14 +69,13 @@ def chained_roles(form: NormalForm) -> frozenset[int]:
     return roles_below(form, with_inverses(role for chain, _ in form.chains for role in chain))
 
 
-def implied_by_paths(form: NormalForm) -> frozenset[int]:
-    """The roles that are not simple."""
-    return with_inverses(above for _, implied in form.chains for above in form.super_roles[implied])
+def is_simple(form: NormalForm, role: int) -> bool:
+    return not any({role, role ^ 1} & form.super_roles[implied] for _, implied in form.chains)
 
 
 def path_keys(form: NormalForm) -> list[Key]:
     """The keys whose values can lie more than one edge away."""
-    return [key for key in form.keys if key.roles and not implied_by_paths(form).isdisjoint(key.roles)]
+    return [key for key in form.keys if not all(is_simple(form, role) for role in key.roles)]
 
 
 def nominal_individuals(form: NormalForm) -> list[str]:

@@ -21,7 +21,7 @@ class Keys:
         self._parts = {key: self._ordered_parts(key) for key in layer.form.keys}
         # Only for `companions`, which is asked once the bounds no longer change.
         self._final_holders = lru_cache(maxsize=256)(self._holders)
-        self._value_sql = cache(self._write_value_sql)
+        self._value_sql, self._holder_sql = cache(self._write_value_sql), cache(self._write_holder_sql)
         self._path_keys = path_keys(layer.form)
 
     def _ordered_parts(self, key: Key) -> list[tuple[bool, int]]:
@@ -52,14 +52,16 @@ class Keys:
 
     def _holders(self, value: int, key: Key, column: str) -> list[int]:
         """The individuals that have the key's class in this bound, and this value for its first part."""
-        layer = self._layer
+        masks, rows = self._layer.kinds.masks, self._layer.execute(self._holder_sql(key, column), (value,))
+        return sorted({node for node, kind in rows if masks[kind] >> key.trigger & 1})
+
+    def _write_holder_sql(self, key: Key, column: str) -> str:
         selects = [
-            f"SELECT n.id, n.{column} FROM {b.table} t CROSS JOIN {layer.node} n ON n.id = t.{b.near}"
+            f"SELECT n.id, n.{column} FROM {b.table} t CROSS JOIN {self._layer.node} n ON n.id = t.{b.near}"
             f" WHERE {b.condition()} AND t.{b.far} IN {spellings('?1')}"
             for b in self._branches(self._parts[key][0])
         ]
-        rows = layer.execute(union(selects), (value,))
-        return sorted({node for node, kind in rows if layer.kinds.masks[kind] >> key.trigger & 1})
+        return union(selects)
 
     def _shared(self, key: Key, column: str, scope: str | None) -> Iterator[tuple[int, list[int]]]:
         """Each value of the first part that an individual of the scope shares, with all its holders."""
@@ -93,13 +95,14 @@ class Keys:
 
     def possibly_equal(self, scope: str | None) -> Iterator[int]:
         """The individuals that a key with a firm property could merge. Other keys mark all their instances."""
+        nominals = set(self._layer.nominals().values()) if self._parts else set()
         for key in self._parts:
             if self._layer.program.firm_properties(key):
                 for _, holders in self._shared(key, "upper", scope):
-                    if not self._told_apart(holders, key):
+                    if not self._told_apart(holders, key, nominals):
                         yield from holders
 
-    def _told_apart(self, holders: list[int], key: Key) -> bool:
+    def _told_apart(self, holders: list[int], key: Key, nominals: set[int]) -> bool:
         """Whether the other parts of the key differ between any two of them, in every model."""
         layer, program = self._layer, self._layer.program
         firm, has_paths = program.firm_properties(key), key in self._path_keys
@@ -107,7 +110,7 @@ class Keys:
         # Only an open individual or a nominal can gain an edge, or have two neighbours turn out to be the same.
         has_edges = any(not is_data for is_data, _ in parts)
         unsure = program.merged | (program.open if has_edges else 0)
-        if has_edges and not set(layer.nominals().values()).isdisjoint(holders):
+        if has_edges and not nominals.isdisjoint(holders):
             return False
         seen: set[tuple[int, ...]] = set()
         for node in holders:

@@ -7,7 +7,7 @@ none, the island takes in the neighbours concerned. The pieces that result are k
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from filterrefine.bounds.graph import LayerGraph
 from filterrefine.bounds.layer import Layer
@@ -64,7 +64,8 @@ class Piecing:
         while not self._conflict and (nodes := [node for (node,) in layer.execute(select, (last,))]):
             islands: list[BoundedIsland] = []
             finished: list[int] = []
-            verdicts = self._court.verdicts(self._tasks(nodes, covered, islands, finished, done, total), self._inquiry)
+            tasks = self._tasks(self._inquiry.paced(STAGE, nodes, total, done), covered, islands, finished)
+            verdicts = self._court.verdicts(tasks, self._inquiry)
             for island, verdict in zip(islands, verdicts, strict=True):
                 if verdict.inconsistent:
                     self._conflict = self._conflict or list(island.members)
@@ -80,19 +81,9 @@ class Piecing:
         return joins
 
     def _tasks(
-        self,
-        nodes: list[int],
-        covered: set[int],
-        islands: list[BoundedIsland],
-        finished: list[int],
-        done: int,
-        total: int,
+        self, nodes: Iterable[int], covered: set[int], islands: list[BoundedIsland], finished: list[int]
     ) -> Iterator[Task]:
-        for count, node in enumerate(nodes, done):
-            if count % 256 == 0:
-                self._inquiry.progress(STAGE, count, total)
-            if self._inquiry.deadline.passed():
-                return
+        for node in nodes:
             if node not in covered:
                 members = self._around([node])
                 if len(members) > 1:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from filterrefine.options import Options, Progress, Stats, no_progress
 from sroiq.deadline import Deadline
+
+T = TypeVar("T")
 
 OUT_OF_TIME = "the time limit was reached before every candidate was decided"
 
@@ -25,6 +28,15 @@ class Inquiry:
     def incomplete(self, reason: str) -> None:
         if reason not in self.reasons:
             self.reasons.append(reason)
+
+    def paced(self, stage: str, items: Iterable[T], total: int, done: int = 0) -> Iterator[T]:
+        """The items, with progress reported, for as long as there is time."""
+        for count, item in enumerate(items, done):
+            if count % 256 == 0:
+                self.progress(stage, count, total)
+            if self.deadline.passed():
+                return
+            yield item
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

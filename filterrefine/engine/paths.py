@@ -10,7 +10,7 @@ from filterrefine.store.sql import DIRECTIONS, union
 from filterrefine.store.vocabulary import Branch
 from sroiq.clauses import INTERNAL, NormalForm
 from sroiq.concepts import Class, Concept, Role, Some
-from sroiq.spread import properties_below, roles_below
+from sroiq.spread import is_simple, properties_below, roles_below
 
 MARKER = Class(INTERNAL + "marker")
 
@@ -59,10 +59,6 @@ def plain_paths(predicates: list[int], literals: bool) -> Paths:
 
 def value_paths(layer: Layer, one: int) -> Paths:
     return plain_paths([layer.words.properties[below] for below in sorted(properties_below(layer.form, one))], True)
-
-
-def is_simple(form: NormalForm, role: int) -> bool:
-    return not any({role, role ^ 1} & form.super_roles[implied] for _, implied in form.chains)
 
 
 def marked_form(layer: Layer, concept: Concept) -> tuple[NormalForm, int]:

@@ -103,11 +103,7 @@ class Refiner:
         sizes: list[int] = []
 
         def tasks() -> Iterator[Task]:
-            for count, node in enumerate(nodes):
-                if count % 256 == 0:
-                    inquiry.progress(STAGE, count, len(nodes))
-                if inquiry.deadline.passed():
-                    return
+            for node in inquiry.paced(STAGE, nodes, len(nodes)):
                 island = self._builder.build(self._builder.nearby(node))
                 sizes.append(island.shape.size())
                 yield Task(island.shape, tuple(questions_about(0, open_names[node])))
@@ -132,11 +128,7 @@ class Refiner:
         inquiry: Inquiry,
     ) -> Iterator[Task]:
         taken: set[int] = set()
-        for count, attempt in enumerate(attempts):
-            if count % 256 == 0:
-                inquiry.progress(STAGE, count, len(attempts))
-            if inquiry.deadline.passed():
-                return
+        for attempt in inquiry.paced(STAGE, attempts, len(attempts)):
             askers = [node for node in attempt.askers if node not in taken]
             if not askers:
                 continue

@@ -13,7 +13,7 @@ from islands.bounded.builder import Shape
 from sroiq.clauses import NormalForm, bits
 from sroiq.concepts import Literal
 from sroiq.deadline import Deadline, OutOfTimeError
-from sroiq.problem import ANONYMOUS, Model, Problem, Question
+from sroiq.problem import ANONYMOUS, Model, Problem, Question, with_names
 from sroiq.spread import chained_roles, disjoint_roles, roles_below, with_inverses
 from sroiq.tableau import Tableau
 
@@ -55,8 +55,8 @@ class Judge:
     def decide(self, task: Task, deadline: Deadline) -> Verdict:
         relaxed = task.shape.problem
         if task.supposed:
-            relaxed = relaxed._replace(labels=_with(relaxed.labels, [(n, 1 << name) for n, name in task.supposed]))
-        strict = relaxed._replace(absent=_with(relaxed.absent, list(task.shape.watched)))
+            relaxed = relaxed._replace(labels=with_names(relaxed.labels, [(n, 1 << name) for n, name in task.supposed]))
+        strict = relaxed._replace(absent=with_names(relaxed.absent, list(task.shape.watched)))
         try:
             deadline.check()
             if task.questions:
@@ -138,12 +138,3 @@ class Judge:
 
 def questions_about(node: int, names: int) -> list[Question]:
     return [(node, name) for name in bits(names)]
-
-
-def _with(masks: tuple[int, ...], additions: list[tuple[int, int]]) -> tuple[int, ...]:
-    if not additions:
-        return masks
-    grown = list(masks)
-    for node, names in additions:
-        grown[node] |= names
-    return tuple(grown)

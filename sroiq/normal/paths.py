@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
+
+from sroiq.sets import reachable
 
 # Making an automaton deterministic can take exponentially many states. Beyond this many it is not worth having.
 STATE_LIMIT = 2_000
@@ -50,7 +52,7 @@ class Sketch:
 
     def minimal(self) -> Paths | None:
         """None if it would be too large."""
-        closed = cache(self._closed)
+        closed = cache(partial(reachable, self._free))
         sets = [closed(frozenset([self.START]))]
         numbers = {sets[0]: 0}
         states = []
@@ -70,15 +72,6 @@ class Sketch:
             if len(sets) > STATE_LIMIT:
                 return None
         return _merged(states)
-
-    def _closed(self, states: frozenset[int]) -> frozenset[int]:
-        seen = set(states)
-        todo = list(seen)
-        while todo:
-            new = self._free[todo.pop()] - seen
-            seen |= new
-            todo += new
-        return frozenset(seen)
 
 
 def _merged(states: list[State]) -> Paths:

@@ -8,24 +8,16 @@ from collections.abc import Callable, Iterable, Iterator
 from sroiq.clauses import TOP, Universal
 from sroiq.normal.draft import Draft
 from sroiq.normal.paths import Paths, Sketch, starting_at
+from sroiq.sets import reachable
 
 Chain = tuple[tuple[int, ...], int]
-
-
-def reachable(edges: dict[int, set[int]], start: int) -> frozenset[int]:
-    seen, todo = {start}, [start]
-    while todo:
-        new = edges.get(todo.pop(), set()) - seen
-        seen |= new
-        todo += new
-    return frozenset(seen)
 
 
 def close_hierarchy(above: list[frozenset[int]], inclusions: Iterable[tuple[int, int]]) -> None:
     edges = defaultdict(set)
     for sub, sup in inclusions:
         edges[sub].add(sup)
-    above[:] = [reachable(edges, one) for one in range(len(above))]
+    above[:] = [reachable(edges, [one]) for one in range(len(above))]
 
 
 def both_ways(chains: Iterable[Chain]) -> Iterator[Chain]:
@@ -60,7 +52,7 @@ class Automata:
         edges = {role: set(above) for role, above in enumerate(self._draft.super_roles)}
         for role, implied in strict:
             edges[role].add(implied)
-        if any(role in reachable(edges, implied) for role, implied in strict):
+        if any(role in reachable(edges, [implied]) for role, implied in strict):
             return False
         self.add(chain)
         return True

@@ -111,7 +111,7 @@ class Terminology:
         if sub not in above or sub in undecided or NOTHING.iri in above[sub]:
             return None
         found = {sub, THING.iri, *above[sub]}
-        if undecided:
+        if undecided:  # a complete hierarchy is kept, and answers for itself
             self._kept.verdicts.update((SubClassOf(Class(sub), Class(sup)), True) for sup in found)
         return found
 

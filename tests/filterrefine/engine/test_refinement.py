@@ -124,7 +124,7 @@ def test_the_lower_bound_follows_a_key_whose_value_comes_from_another_merge():
 
 @pytest.mark.parametrize("kind", workloads.CHAINS)
 def test_long_chains(tmp_path, kind):
-    workload = workloads.chain(tmp_path, 1_000 if kind == "case-by-case" else 12_000, kind)
+    workload = workloads.chain(tmp_path, 12_000, kind)
     with KnowledgeBase.open() as kb:
         kb.load(workload.data)
         assert local_names(kb.instances("Answer")) == expected(workload)

@@ -52,7 +52,7 @@ def closure(inclusions, assertions):
 
 
 @pytest.mark.parametrize("state_limit", [paths.STATE_LIMIT, 3])
-@settings(max_examples=30)
+@settings(max_examples=40)
 @given(st.integers(0, 10**6))
 def test_restrictions_and_role_atoms_follow_exactly_the_implied_edges(state_limit, seed):
     with patch.object(paths, "STATE_LIMIT", state_limit):
