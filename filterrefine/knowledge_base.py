@@ -55,9 +55,17 @@ class KnowledgeBase:
         """Open a store, or prepare a new one. Without a path it is temporary."""
         return cls(Backend(path, read_only, Options(**options), progress))
 
-    def load(self, *inputs: Input, allow_network: bool = False, strict: bool = False, **options: Any) -> int:
+    def load(
+        self,
+        *inputs: Input,
+        graph: str | None = None,
+        allow_network: bool = False,
+        strict: bool = False,
+        **options: Any,
+    ) -> int:
         """Add files, folders or rdflib graphs, all or nothing. Returns the number of statements that were new.
 
+        Statements that their input puts in no named graph go into `graph`, if it is given.
         Small flaws of the inputs are reported by `load_warnings`; with `strict` they raise `InputError`.
         A load that the time limit stops is undone, and raises `TimeLimitError`.
         """
@@ -67,7 +75,7 @@ class KnowledgeBase:
         self.backend.load_warnings = []
         context, sources = self.backend.new_context(options), expand(inputs)
         added = self.backend.handle.change(
-            lambda store: updates.load(store, sources, allow_network, strict, context), may_create=True
+            lambda store: updates.load(store, sources, allow_network, strict, context, graph), may_create=True
         )
         self.backend.load_warnings = context.warnings
         return added
@@ -76,13 +84,18 @@ class KnowledgeBase:
         """The flaws that the latest `load` put up with: one warning for each kind, with its first places."""
         return list(self.backend.load_warnings)
 
-    def remove(self, *inputs: Input, **options: Any) -> int:
-        """Take out the statements of these inputs, all or nothing. Returns the number that were there."""
+    def remove(self, *inputs: Input, graph: str | None = None, **options: Any) -> int:
+        """Take out the statements of these inputs, all or nothing. Returns the number that were there.
+
+        With `graph` they leave only that named graph, and without inputs all of its statements do.
+        """
         from filterrefine.engine import updates
         from filterrefine.reading.sources import expand
 
         context, sources = self.backend.new_context(options), expand(inputs)
-        return self.backend.handle.change(lambda store: updates.remove(store, sources, context), may_create=False)
+        return self.backend.handle.change(
+            lambda store: updates.remove(store, sources, context, graph), may_create=False
+        )
 
     def instances(self, expression: str, **options: Any) -> Individuals:
         """The named individuals that are entailed to be in a class expression, written in Manchester syntax."""

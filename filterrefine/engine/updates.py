@@ -39,7 +39,9 @@ def initialise(store: Store) -> None:
     dictionary.intern(store, BUILT_IN_TERMS)
 
 
-def load(store: Store, sources: Sequence[Source], network: bool, strict: bool, context: CallContext) -> int:
+def load(
+    store: Store, sources: Sequence[Source], network: bool, strict: bool, context: CallContext, graph: str | None = None
+) -> int:
     """Returns the number of statements that were new. The flaws of the sources become the context's warnings."""
     staging = Staging(store, context.progress)
     with _in_time(store, context, "load"):
@@ -94,7 +96,7 @@ def _add(
     return added
 
 
-def remove(store: Store, sources: Sequence[Source], context: CallContext) -> int:
+def remove(store: Store, sources: Sequence[Source], context: CallContext, graph: str | None = None) -> int:
     """Returns the number of statements that were there."""
     staging = Staging(store, context.progress)
     with _in_time(store, context, "removal"):
