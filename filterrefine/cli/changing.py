@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 _KEPT = "; the change is kept, and the next query with time and write access finishes the check"
 
 
-def change_arguments(command: F) -> F:
-    files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
-    return click.argument("store")(files(jobs_option(timeout_option(command))))
+def change_arguments(*, needs_files: bool) -> Callable[[F], F]:
+    files = click.argument("files", metavar="FILE..." if needs_files else "[FILE...]", nargs=-1, required=needs_files)
+    return lambda command: click.argument("store")(files(jobs_option(timeout_option(command))))
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from filterrefine.cli.common import finish, opened, reasoning_options, source_argument
-from filterrefine.writing.documents import FORMATS
+from filterrefine.writing.documents import ALL_FORMATS
 
 
 @click.command()
@@ -13,13 +13,16 @@ from filterrefine.writing.documents import FORMATS
 @click.option(
     "--format",
     "rdf_format",
-    type=click.Choice(FORMATS, case_sensitive=False),
+    type=click.Choice(ALL_FORMATS, case_sensitive=False),
     help="By default that of the output file's extension, or turtle.",
 )
 @click.option("-o", "--output", metavar="FILE", default="-", help="Write to this file, not to standard output.")
 @reasoning_options
 def command(source: str, inferred: bool, rdf_format: str | None, output: str, **options: Any) -> None:
-    """Write the asserted or the inferred statements as RDF."""
+    """Write the asserted or the inferred statements as RDF.
+
+    The formats nquads, trig and jsonld keep named graphs, and the others merge them.
+    """
     with opened(source, **options) as kb:
         result = kb.export(sys.stdout.buffer if output == "-" else output, inferred=inferred, format=rdf_format)
     finish(result)

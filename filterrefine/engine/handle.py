@@ -11,12 +11,12 @@ from filterrefine.context import CallContext
 from filterrefine.engine.engine import Engine
 from filterrefine.errors import StoreError
 from filterrefine.store import files
-from filterrefine.store.format import DERIVATION_VERSION
+from filterrefine.store.format import DERIVATION_VERSION, FORMAT_VERSION, format_version
 from filterrefine.store.store import Store
 
 
 class StoreHandle:
-    """Opens, creates and reopens the store, and derives it again if another release wrote it."""
+    """Opens, creates and reopens the store, and brings it up to date if another release wrote it."""
 
     def __init__(self, path: Path | None, read_only: bool) -> None:
         self._path, self._read_only = path, read_only
@@ -94,9 +94,11 @@ class StoreHandle:
     def _open_file(self, path: Path) -> None:
         connection, writable, self._appearance = files.open_existing(path, self._read_only)
         store = Store(connection, str(path), writable)
-        with store.snapshot():
-            is_current = store.meta("derivation") == str(DERIVATION_VERSION)
-        self._replace(store if is_current else _derived_again(store))
+        try:
+            self._replace(_up_to_date(store))
+        except BaseException:
+            connection.close()
+            raise
         self._on_file = True
 
 
@@ -111,16 +113,31 @@ def _fill(store: Store, action: Callable[[Store], int]) -> int:
         return result
 
 
-def _derived_again(store: Store) -> Store:
-    """Bring a store of another version up to date; one that cannot be written is copied first."""
-    from filterrefine.engine import updates
-
+def _up_to_date(store: Store) -> Store:
+    """Migrate a store and derive it again, as needed. One that cannot be written is copied only to be derived again."""
+    with store.snapshot():
+        is_derived, is_migrated = _is_derived(store), format_version(store.connection) == FORMAT_VERSION
     writable = store.writable
+    if is_derived and is_migrated:
+        return store
+    if is_derived and not writable:
+        store.stand_in_for_graphs()
+        return store
+    from filterrefine.engine import updates
+    from filterrefine.store.migration import migrate
+
     if not writable:
         with closing(store.connection) as original, files.translated_errors(store.name):
             store = Store(files.connect(""), store.name, writable=True, is_private=True)
             original.backup(store.connection)
     with store.transaction():
-        updates.derive_again(store, CallContext())
+        # Both look again, since another process may have done the work while this one waited for its turn.
+        migrate(store.connection)
+        if not _is_derived(store):
+            updates.derive_again(store, CallContext())
     store.writable = writable
     return store
+
+
+def _is_derived(store: Store) -> bool:
+    return store.meta("derivation") == str(DERIVATION_VERSION)

@@ -17,9 +17,10 @@ from filterrefine.errors import InputError, TimeLimitError
 from filterrefine.options import Progress, no_progress
 from filterrefine.reading.graph import LimitError
 from filterrefine.reading.sources import Source
-from filterrefine.store import dictionary
+from filterrefine.store import dictionary, quads
 from filterrefine.store.compiling import Compiler, caveats, distinct
 from filterrefine.store.format import DERIVATION_VERSION, TRIPLE_INDEX, create_asserted, reset_derived
+from filterrefine.store.graph_names import graph_name
 from filterrefine.store.staging import Staging
 from filterrefine.store.store import Store
 from filterrefine.store.vocabulary import BUILT_IN_TERMS
@@ -30,7 +31,6 @@ from sroiq.deadline import OutOfTimeError
 REBUILD_SHARE, REBUILD_AT_LEAST = 0.1, 5_000
 
 _DERIVING = "deriving the bounds"
-_IS_STORED = "EXISTS (SELECT 1 FROM triple t WHERE (t.p, t.s, t.o) = (staged.p, staged.s, staged.o))"
 
 
 def initialise(store: Store) -> None:
@@ -42,10 +42,14 @@ def initialise(store: Store) -> None:
 def load(
     store: Store, sources: Sequence[Source], network: bool, strict: bool, context: CallContext, graph: str | None = None
 ) -> int:
-    """Returns the number of statements that were new. The flaws of the sources become the context's warnings."""
+    """Returns how many statements were new to their graphs. The sources' flaws become the context's warnings."""
     staging = Staging(store, context.progress)
     with _in_time(store, context, "load"):
-        added = _add(store, staging, sources, network, strict, context)
+        lowest = store.scalar("SELECT min(min(id), 0) FROM term")
+        with context.stage("reading"):
+            name = "" if graph is None else graph_name(store, graph, sources, context.warnings)
+            staging.for_loading(sources, network, name)
+        added = _add(store, staging, lowest, strict, context)
     context.warnings += staging.flaws.warnings()
     conclude(store, context)
     staging.clear()
@@ -65,13 +69,8 @@ def _in_time(store: Store, context: CallContext, change: str) -> Iterator[None]:
         raise TimeLimitError(f"the time limit was reached before the {change} was complete; {outcome}") from None
 
 
-def _add(
-    store: Store, staging: Staging, sources: Sequence[Source], network: bool, strict: bool, context: CallContext
-) -> int:
-    execute = store.execute
-    lowest, is_first = store.scalar("SELECT min(min(id), 0) FROM term"), not store.has_rows("triple")
-    with context.stage("reading"):
-        staging.for_loading(sources, network)
+def _add(store: Store, staging: Staging, new_literals_below: int, strict: bool, context: CallContext) -> int:
+    execute, is_first = store.execute, not store.has_rows("triple")
     if not is_first:
         # Before the statements that are stored already leave the table `staged`.
         staging.note_malformations(store.schema.malformations)
@@ -79,37 +78,46 @@ def _add(
         staging.flaws.refuse()
     with context.stage("indexing"):
         context.progress("indexing", 0, None)
+        placed = quads.add_staged(store) if staging.has_graphs or store.has_rows("named_graph") else None
         if is_first:
             execute("DROP INDEX IF EXISTS triple_by_object")
         else:
-            execute(f"DELETE FROM staged WHERE {_IS_STORED}")
+            execute(f"DELETE FROM staged WHERE {quads.IS_STORED}")
         added = execute("INSERT OR IGNORE INTO triple SELECT p, s, o FROM staged ORDER BY p, s, o").rowcount
         execute(TRIPLE_INDEX)
     try:
-        _follow(store, added, context, new_literals_below=lowest)
+        _follow(store, added, context, new_literals_below)
     except LimitError as error:
         name = next(iter(staging.origins(error.statements).values()), store.name)
         raise InputError(f"{name}: {error}") from None
     staging.note_malformations(store.schema.malformations)
     if strict:
         staging.flaws.refuse()
-    return added
+    return added if placed is None else placed
 
 
 def remove(store: Store, sources: Sequence[Source], context: CallContext, graph: str | None = None) -> int:
-    """Returns the number of statements that were there."""
-    staging = Staging(store, context.progress)
+    """Returns the number of statements that were in their graphs. Without sources, all of `graph` goes."""
+    staging, emptied = Staging(store, context.progress), list[int]()
     with _in_time(store, context, "removal"):
         with context.stage("reading"):
-            staging.for_removal(sources)
-        store.execute(f"DELETE FROM staged WHERE NOT {_IS_STORED}")
+            name = "" if graph is None else graph_name(store, graph, sources, context.warnings)
+            staging.for_removal(sources, name)
+            if name and not sources:
+                quads.stage_graph(store, name)
+        displaced = None
+        if store.has_rows("named_graph"):
+            displaced, emptied = quads.remove_staged(store)
+        else:
+            store.execute(f"DELETE FROM staged WHERE g IS NOT 0 OR NOT {quads.IS_STORED}")
         removed = store.execute("DELETE FROM triple WHERE (p, s, o) IN (SELECT p, s, o FROM staged)").rowcount
         _follow(store, -removed, context)
     conclude(store, context)
-    terms = "SELECT s FROM staged UNION SELECT p FROM staged UNION SELECT o FROM staged"
+    store.add_ids(store.scratch("emptied"), emptied)
+    terms = "SELECT s FROM staged UNION SELECT p FROM staged UNION SELECT o FROM staged UNION SELECT id FROM emptied"
     dictionary.drop_unused(store, terms, _terms_of_form(store))
     staging.clear()
-    return removed
+    return removed if displaced is None else displaced
 
 
 def _follow(store: Store, change: int, context: CallContext, new_literals_below: int | None = None) -> None:

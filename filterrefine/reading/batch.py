@@ -3,26 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from operator import itemgetter
 
 from filterrefine.terms import Triple
 
+# A triple, or in a named graph a triple followed by the graph's name.
+Statement = tuple[str, ...]
+
 
 @dataclass(frozen=True)
 class Batch:
+    """The first three lists are of the unnamed graph."""
+
     links: list[Triple]  # three IRIs
     values: list[Triple]  # two IRIs and a literal
     blanks: list[Triple]  # with a blank node, labelled as the parser likes
     is_closed: bool = False  # no other batch has any of these blank nodes
+    named: list[Triple] = field(default_factory=list)  # of any sort, in named graphs
+    graphs: list[str] = field(default_factory=list)  # the graph of each of those
 
     def __len__(self) -> int:
-        return len(self.links) + len(self.values) + len(self.blanks)
+        return len(self.links) + len(self.values) + len(self.blanks) + len(self.named)
 
 
 # Another parser starts over. The triples so far were right, but its blank nodes will have other labels.
 RESTART = Batch([], [], [])
+
+
+def merged(batch: Batch) -> Batch:
+    """With all its triples in the unnamed graph."""
+    return batch_of(batch.links + batch.values + batch.blanks + batch.named) if batch.named else batch
 
 
 def batched(triples: Iterable[Triple], size: int) -> Iterator[Batch]:

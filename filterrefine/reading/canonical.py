@@ -11,7 +11,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 
-from filterrefine.terms import Triple
+from filterrefine.reading.batch import Statement
+from filterrefine.terms import is_blank
 
 # Refinement stops after about this many visits of an edge, since a long ring would take quadratic time.
 _BUDGET = 200_000
@@ -20,7 +21,7 @@ _LEAST_ROUNDS = 3
 Edges = dict[str, list[tuple[str, str]]]  # for each node, the directed predicate and the other node
 
 
-def canonical(triples: Sequence[Triple]) -> tuple[str, dict[str, int]]:
+def canonical(triples: Sequence[Statement]) -> tuple[str, dict[str, int]]:
     """A digest of one component without repeated triples, and a number for each of its blank nodes."""
     marks: dict[str, list[str]] = {}
     edges: Edges = {}
@@ -36,9 +37,9 @@ def canonical(triples: Sequence[Triple]) -> tuple[str, dict[str, int]]:
             edges.setdefault(object_, []).append(("<" + predicate, subject))
     if not edges:
         ((node, own),) = marks.items()
-        return _digest(own), {node: 0}
+        return digest_of(own), {node: 0}
     colours = _peel(marks, edges)
-    core = {node: _digest(own) for node, own in marks.items() if node not in colours}
+    core = {node: digest_of(own) for node, own in marks.items() if node not in colours}
     colours |= _refine(core, edges)
     order = [min(core, key=colours.__getitem__)]
     numbers = {order[0]: 0}
@@ -47,10 +48,26 @@ def canonical(triples: Sequence[Triple]) -> tuple[str, dict[str, int]]:
             if other not in numbers:
                 numbers[other] = len(order)
                 order.append(other)
-    return _digest(f"{numbers.get(s, s)} {p} {numbers.get(o, o)}" for s, p, o in triples), numbers
+    return digest_of(f"{numbers.get(s, s)} {p} {numbers.get(o, o)}" for s, p, o in triples), numbers
 
 
-def _digest(parts: Iterable[str]) -> str:
+def canonical_quads(statements: Sequence[Statement]) -> tuple[str, dict[str, int]]:
+    """Like `canonical`, with the graphs of the statements taken into account."""
+    triples: list[Statement] = []
+    for index, statement in enumerate(statements):
+        pattern = " ".join("_" if is_blank(term) else term for term in statement)
+        match list(filter(is_blank, statement)):
+            case [node]:
+                triples.append((node, pattern, "nothing"))
+            case [one, other]:
+                triples.append((one, pattern, other))
+            case [subject, object_, graph]:
+                own = f"_ {index}"
+                triples += [(own, pattern, subject), (own, "object", object_), (own, "graph", graph)]
+    return canonical(triples)
+
+
+def digest_of(parts: Iterable[str]) -> str:
     return blake2b("\n".join(sorted(parts)).encode(), digest_size=12).hexdigest()
 
 
@@ -62,7 +79,7 @@ def _peel(marks: dict[str, list[str]], edges: Edges) -> dict[str, str]:
     while layer and len(colours) + len(layer) < len(marks):
         leaves, layer = layer, []
         for leaf in leaves:
-            colours[leaf] = colour = _digest(marks[leaf])
+            colours[leaf] = colour = digest_of(marks[leaf])
             for predicate, other in edges[leaf]:
                 if other not in colours:
                     marks[other].append(f"^{predicate} {colour}")
@@ -86,7 +103,7 @@ def _refine(colours: dict[str, str], edges: Edges) -> dict[str, str]:
             colours[next(node for node, colour in colours.items() if colour == tied)] += "!"
         count = len(sizes)
         colours = {
-            node: _digest([colour, *(f"{predicate} {colours[other]}" for predicate, other in around[node])])
+            node: digest_of([colour, *(f"{predicate} {colours[other]}" for predicate, other in around[node])])
             for node, colour in colours.items()
         }
     return colours

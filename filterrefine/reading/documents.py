@@ -1,16 +1,18 @@
-"""A source of any syntax as a stream of triples."""
+"""A source of any syntax as a stream of statements."""
 
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain, islice
 from operator import itemgetter
+from typing import cast
 
 from filterrefine.errors import InputError
-from filterrefine.reading.batch import RESTART, Batch, batched
+from filterrefine.reading.batch import RESTART, Batch, Statement, batched, merged
 from filterrefine.reading.blanks import BlankTriples
 from filterrefine.reading.flaws import Flaw, Flaws
 from filterrefine.reading.literals import check_literals
@@ -33,7 +35,7 @@ _HEADER_PREDICATES = _REFERENCES | {_VERSION}
 
 
 class Document:
-    """`prefixes`, `ontologies`, `imports` and `flaws` are complete once the batches are used up."""
+    """`prefixes`, `ontologies`, `imports` and `flaws` are complete once its statements have been read."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -41,6 +43,8 @@ class Document:
         self.flaws = Flaws()
         self.spelling = Spelling(source.name, self.flaws)
         self._header: set[Triple] = set()
+        self._first_graph: str | None = None
+        self._declaring_graphs: dict[str, set[str]] = defaultdict(set)
 
     @property
     def imports(self) -> set[str]:
@@ -57,32 +61,59 @@ class Document:
         own = {self.source.base} if self.source.has_address else set()
         return {iri for iri in declared - (referred - described) | versions | own if not is_blank(iri)}
 
+    def graphs_of(self, ontology: str) -> set[str]:
+        """The graphs that declare one of `ontologies`, or else that of the first statement. The unnamed one is ""."""
+        return self._declaring_graphs.get(ontology) or {self._first_graph or ""}
+
     def syntax(self) -> Syntax:
         with closing(self.source.text()) as chunks:
             return sniff(chunks, self.source.name)
 
     def batches(self, size: int = 50_000, deadline: Deadline = NEVER) -> Iterator[list[Triple]]:
-        """Lists of at most `size` triples. Those with blank nodes may come last, and a triple may come twice."""
+        """The union of the graphs, in lists of at most `size` triples.
+
+        Those with blank nodes may come last, and a triple may come twice.
+        """
+        parsed = map(merged, self._parsed(min(size, _PARSED_AT_ONCE)))
+        return cast("Iterator[list[Triple]]", self._labelled(parsed, size, deadline, ""))
+
+    def statements(self, size: int, deadline: Deadline = NEVER, graph: str = "") -> Iterator[list[Statement]]:
+        """Like `batches`, but with the graphs kept. What the document puts in no named graph goes into `graph`."""
+        for statements in self._labelled(self._parsed(min(size, _PARSED_AT_ONCE)), size, deadline, graph):
+            self._note_graphs(statements)
+            yield statements
+
+    def _labelled(
+        self, batches: Iterator[Batch], size: int, deadline: Deadline, graph: str
+    ) -> Iterator[list[Statement]]:
+        def placed(triples: list[Triple]) -> Sequence[Statement]:
+            return [(*triple, graph) for triple in triples] if graph else triples
+
         try:
             with closing(BlankTriples()) as blanks:
-                triples: list[Triple] = []
-                for batch in deadline.paced(self._parsed(min(size, _PARSED_AT_ONCE))):
+                ready: list[Statement] = []
+                for batch in deadline.paced(batches):
                     if batch is RESTART:
                         blanks.close()
                         self.flaws.forget(Flaw.ILL_TYPED)
-                    for part in (batch.values, batch.blanks):
+                    for part in (batch.values, batch.blanks, batch.named):
                         check_literals(part, self.source.name, self.source.base, self.flaws, self.spelling)
-                    triples += batch.links + batch.values
+                    ready += placed(batch.links + batch.values)
                     if batch.is_closed:
-                        triples += blanks.labelled_at_once(batch.blanks)
+                        ready += blanks.labelled_at_once(placed(batch.blanks))
                     else:
-                        blanks.add(batch.blanks)
-                    while len(triples) >= size:
-                        yield triples[:size]
-                        triples = triples[size:]
-                labelled = chain(triples, blanks.labelled(deadline))
-                while triples := list(islice(labelled, size)):
-                    yield triples
+                        blanks.add(placed(batch.blanks))
+                    for (s, p, o), g in zip(batch.named, batch.graphs, strict=True):
+                        if "_" in (s[0], o[0], g[0]):
+                            blanks.add([(s, p, o, g)])
+                        else:
+                            ready.append((s, p, o, g))
+                    while len(ready) >= size:
+                        yield ready[:size]
+                        ready = ready[size:]
+                labelled = chain(ready, blanks.labelled(deadline))
+                while ready := list(islice(labelled, size)):
+                    yield ready
         except sqlite3.Error as error:
             deadline.check()
             raise InputError(
@@ -90,13 +121,13 @@ class Document:
             ) from None
 
     def read_header(self, most_triples: int) -> None:
-        """Fills `ontologies` and `imports` from the start of the document only."""
+        """Fills `prefixes`, `ontologies` and `imports` from the start of the document only."""
         next(filter(None, self._parsed(most_triples)), None)
 
     def _parsed(self, size: int) -> Iterator[Batch]:
         for batch in self._batches_of_syntax(size):
-            self._note_header(batch.links)
-            self._note_header(batch.blanks)
+            for part in (batch.links, batch.blanks, batch.named):
+                self._note_header(part)
             yield batch
 
     def _batches_of_syntax(self, size: int) -> Iterator[Batch]:
@@ -117,6 +148,14 @@ class Document:
             from filterrefine.reading.rdf import RdfReader
 
             yield from RdfReader(source, syntax, self.prefixes, size).batches()
+
+    def _note_graphs(self, statements: list[Statement]) -> None:
+        if self._first_graph is None:
+            self._first_graph = "".join(statements[0][3:])
+        if _ONTOLOGY in map(itemgetter(2), statements) or _VERSION in map(itemgetter(1), statements):
+            for subject, predicate, object_, *graph in statements:
+                if predicate == _VERSION or (predicate == TYPE and object_ == _ONTOLOGY):
+                    self._declaring_graphs[subject if predicate == TYPE else object_].add("".join(graph))
 
     def _note_header(self, triples: list[Triple]) -> None:
         if _ONTOLOGY in map(itemgetter(2), triples) or not _HEADER_PREDICATES.isdisjoint(map(itemgetter(1), triples)):

@@ -1,10 +1,11 @@
-"""An rdflib graph as N-Triples. A dataset gives the union of its graphs."""
+"""An rdflib graph as N-Triples, and a dataset as N-Quads."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 import rdflib
+from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 
 from filterrefine.errors import InputError
 from filterrefine.reading.iris import mended
@@ -17,7 +18,7 @@ NAME = "<rdflib graph>"
 def prefixes_of(graph: rdflib.Graph) -> list[tuple[str, str]]:
     # rdflib binds dozens of prefixes in every graph, which would shadow those of other files.
     stock = set(rdflib.Graph().namespaces())
-    predicates = {str(predicate) for _, predicate, _ in _triples(graph)}
+    predicates = {str(predicate) for _, predicate, *_ in _statements(graph)}
     return [
         (prefix, str(namespace))
         for prefix, namespace in graph.namespaces()
@@ -25,14 +26,19 @@ def prefixes_of(graph: rdflib.Graph) -> list[tuple[str, str]]:
     ]
 
 
-def ntriples_of(graph: rdflib.Graph) -> Iterator[bytes]:
-    return (f"{_text(s)} {_text(p)} {_text(o)} .\n".encode(errors="surrogatepass") for s, p, o in _triples(graph))
+def nquads_of(graph: rdflib.Graph) -> Iterator[bytes]:
+    return (f"{' '.join(map(_text, one))} .\n".encode(errors="surrogatepass") for one in _statements(graph))
 
 
-def _triples(graph: rdflib.Graph) -> Iterator[tuple[object, ...]]:
-    if isinstance(graph, rdflib.ConjunctiveGraph):
-        return (quad[:3] for quad in graph.quads((None, None, None, None)))
-    return graph.triples((None, None, None))
+def _statements(graph: rdflib.Graph) -> Iterator[tuple[object, ...]]:
+    if not isinstance(graph, rdflib.ConjunctiveGraph):
+        yield from graph.triples((None, None, None))
+        return
+    default = graph.default_graph if hasattr(graph, "default_graph") else graph.default_context
+    for part in list(graph.store.contexts()):
+        name = part.identifier if isinstance(part, rdflib.Graph) else part
+        ending = () if name in (default.identifier, DATASET_DEFAULT_GRAPH_ID) else (name,)
+        yield from (triple + ending for triple in graph.get_context(name).triples((None, None, None)))
 
 
 def _text(node: object) -> str:

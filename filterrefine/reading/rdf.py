@@ -6,13 +6,14 @@ import io
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from operator import itemgetter
 from typing import Any
 
 import pyoxigraph
-from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat
+from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, RdfFormat
 
 from filterrefine import limits
 from filterrefine.errors import InputError
@@ -24,6 +25,7 @@ from filterrefine.reading.syntax import Syntax
 from filterrefine.reading.text import Position, error_at
 
 _POSITION_PREFIX = re.compile(r"Parser error (?:at|between) line [^:]*: ")
+_HAS_GRAPHS = "Named graphs are not allowed"
 _TRIPLE_TERMS = "it has the triple terms of RDF 1.2 or RDF-star, which OWL 2 gives no meaning"
 # Triple terms are refused anyway, but thousands inside each other would overflow the parser's stack first.
 _MOST_TRIPLE_TERMS = 1000
@@ -93,12 +95,13 @@ class RdfReader:
         if self._source.size > LARGE_JSON_BYTES:
             try:
                 format_ = RdfFormat.STREAMING_JSON_LD
-                deque(self._parse(_shallow_json(self._source), format_), 0)
+                deque(self._parse(_shallow_json(self._source), format_, has_graphs=True), 0)
             except SyntaxError:
                 format_ = RdfFormat.JSON_LD
-        for batch in self._parse(_shallow_json(self._source), format_):
+        for batch in self._parse(_shallow_json(self._source), format_, has_graphs=True):
             dropped += len(batch)
-            for triples in (batch.links, batch.values, batch.blanks):
+            batch.graphs[:] = compress(batch.graphs, map(itemgetter(1), batch.named))
+            for triples in (batch.links, batch.values, batch.blanks, batch.named):
                 triples[:] = [triple for triple in triples if triple[1]]
                 for _, _, object_ in triples:
                     if object_[0] == '"' and not _WELL_TAGGED.fullmatch(object_):
@@ -114,20 +117,33 @@ class RdfReader:
         errors = []
         for format_ in (RdfFormat.N_QUADS, RdfFormat.TRIG) if self._syntax == Syntax.LINES else (RdfFormat.TRIG,):
             try:
-                yield from self._parse(_few_triple_terms(self._source), format_)
+                yield from self._triples_or_quads(format_)
                 return
             except SyntaxError as error:
                 errors.append(error)
                 yield RESTART
         raise max(reversed(errors), key=lambda error: (error.lineno or 0, error.offset or 0))
 
-    def _parse(self, chunks: Iterable[str], format_: RdfFormat) -> Iterator[Batch]:
-        stream = _Stream(chunks)
+    def _triples_or_quads(self, format_: RdfFormat) -> Iterator[Batch]:
+        """Asking each statement for its graph takes time, so that starts only when the parser has met one."""
         try:
-            quads = pyoxigraph.parse(
-                io.BufferedReader(stream, 1 << 18), format_, base_iri=self._source.base, lenient=True
-            )
-            while batch := self._batch(islice(quads, self._size), format_ not in (RdfFormat.TRIG, RdfFormat.RDF_XML)):
+            yield from self._parse(_few_triple_terms(self._source), format_)
+        except SyntaxError as error:
+            if _HAS_GRAPHS not in error.msg:
+                raise
+            yield RESTART
+            yield from self._parse(_few_triple_terms(self._source), format_, has_graphs=True)
+
+    def _parse(self, chunks: Iterable[str], format_: RdfFormat, *, has_graphs: bool = False) -> Iterator[Batch]:
+        stream, base, is_first = _Stream(chunks), self._source.base, True
+        collect = self._batch_with_graphs if has_graphs else self._batch
+        try:
+            file = io.BufferedReader(stream, 1 << 18)
+            quads = pyoxigraph.parse(file, format_, base_iri=base, without_named_graphs=not has_graphs, lenient=True)
+            while batch := collect(islice(quads, self._size), format_ not in (RdfFormat.TRIG, RdfFormat.RDF_XML)):
+                if is_first:
+                    self._note_prefixes(quads, format_)  # for a reader of the header alone
+                    is_first = False
                 yield batch
         except BaseException as error:
             if stream.failure:
@@ -135,8 +151,22 @@ class RdfReader:
             if type(error).__name__ == "PanicException" or isinstance(error, OSError | MemoryError | ValueError):
                 raise InputError(f"{self._source.name}: the {format_.name} parser failed: {error}") from None
             raise
+        self._note_prefixes(quads, format_)
+
+    def _note_prefixes(self, quads: pyoxigraph.QuadParser, format_: RdfFormat) -> None:
         if format_ != RdfFormat.RDF_XML:
             self._prefixes.update((prefix, resolved(iri, self._source.base)) for prefix, iri in quads.prefixes.items())
+
+    def _batch_with_graphs(self, quads: Iterable[Quad], may_be_relative: bool) -> Batch:
+        unnamed, named, graphs = [], [], []
+        term, predicate = cache(self._term), cache(self._predicate)
+        for quad in quads:
+            if type(graph := quad.graph_name) is DefaultGraph:
+                unnamed.append(quad)
+            else:
+                named.append((term(quad.subject), predicate(quad.predicate.value), term(quad.object)))
+                graphs.append(term(graph))
+        return replace(self._batch(unnamed, may_be_relative), named=named, graphs=graphs)
 
     def _batch(self, quads: Iterable[Quad], may_be_relative: bool) -> Batch:
         batch = Batch([], [], [])

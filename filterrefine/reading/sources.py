@@ -6,7 +6,7 @@ import os
 import sys
 import weakref
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -122,7 +122,9 @@ def files_in(folder: Path, *, recursive: bool = True) -> Iterator[Path]:
 
 def _discard(path: Path, owner: int) -> None:
     if os.getpid() == owner:
-        path.unlink(missing_ok=True)
+        # Windows does not delete a file that is still open.
+        with suppress(OSError):
+            path.unlink()
 
 
 def _is_graph(value: object) -> bool:
@@ -133,9 +135,9 @@ def _sources_of(given: object) -> list[Source]:
     if isinstance(given, Source):
         return [given]
     if _is_graph(given):
-        from filterrefine.reading.graphs import NAME, ntriples_of, prefixes_of
+        from filterrefine.reading.graphs import NAME, nquads_of, prefixes_of
 
-        return [spooled(NAME, ntriples_of(given), prefixes=prefixes_of(given))]  # type: ignore[arg-type]
+        return [spooled(NAME, nquads_of(given), prefixes=prefixes_of(given))]  # type: ignore[arg-type]
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"an input must be a path or an rdflib graph, not {type(given).__name__}")
     if given == "-":

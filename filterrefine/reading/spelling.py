@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from filterrefine.reading.batch import Statement
 from filterrefine.reading.flaws import Flaw, Flaws
 from filterrefine.reading.vocabulary import DEFINED, is_misspelt, shown, shown_triple
 from filterrefine.terms import STANDARD_PREFIXES, Triple
@@ -19,13 +20,13 @@ class Spelling:
         self._file, self._flaws = file, flaws
         self._seen: set[str] = set()
 
-    def check(self, terms: Iterable[str], triples: list[Triple]) -> None:
-        """`terms` are the distinct terms of the triples."""
+    def check(self, terms: Iterable[str], statements: Iterable[Statement]) -> None:
+        """`terms` are the distinct terms of the statements. The names of graphs are left alone."""
         odd = {term for term in terms if term.startswith(_SUSPECT) and term not in self._seen and _is_odd(term)}
-        for triple in triples if odd else ():
-            for term in triple:
+        for s, p, o, *_ in statements if odd else ():
+            for term in (s, p, o):
                 if term in odd:
-                    self.check_name(term, triple)
+                    self.check_name(term, (s, p, o))
 
     def check_name(self, iri: str, triple: Triple) -> None:
         if iri in self._seen or not _is_odd(iri):

@@ -2,7 +2,13 @@
 
 import sqlite3
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePath
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """For an absolute path. SQLite takes no host in a URI, so that of a Windows share becomes part of the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else "file://" + uri.removeprefix("file:")
 
 
 def is_sqlite(path: Path) -> bool:
@@ -11,7 +17,7 @@ def is_sqlite(path: Path) -> bool:
         return False
     # Closing a descriptor of our own would release the locks that SQLite holds on the file for this process.
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as probe:
+        with closing(sqlite3.connect(f"{sqlite_uri(path.resolve())}?immutable=1", uri=True)) as probe:
             return bool(probe.execute("PRAGMA page_count").fetchone()[0])
     except sqlite3.Error as error:
         return error.sqlite_errorcode == sqlite3.SQLITE_CORRUPT

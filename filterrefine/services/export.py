@@ -9,17 +9,25 @@ from dataclasses import dataclass
 from filterrefine.context import CallContext
 from filterrefine.engine.engine import Engine
 from filterrefine.filter.atoms import PropertyAtom, Variable
+from filterrefine.reading.batch import Statement
 from filterrefine.services.output import Output, name_of, writing_to
 from filterrefine.store.vocabulary import SAME_AS
 from filterrefine.terms import RDF_TYPE, Triple
-from filterrefine.writing.documents import format_of, write_triples
+from filterrefine.writing.documents import DATASET_FORMATS, format_of, write_triples
 from sroiq.concepts import NOTHING, OWL, RDFS
 
 _ASSERTED = """
     SELECT s.text, p.text, o.text
     FROM triple t CROSS JOIN term s CROSS JOIN term p CROSS JOIN term o
-    WHERE s.id = t.s AND p.id = t.p AND o.id = t.o
+    WHERE s.id = t.s AND p.id = t.p AND o.id = t.o AND {}
     ORDER BY s.text, p.text != ?, p.text, o.text
+"""
+_IS_UNNAMED = "coalesce((SELECT min(g) FROM quad q WHERE (q.p, q.s, q.o) = (t.p, t.s, t.o)), 0) = 0"
+_NAMED = """
+    SELECT s.text, p.text, o.text, g.text
+    FROM quad t CROSS JOIN term s CROSS JOIN term p CROSS JOIN term o CROSS JOIN term g
+    WHERE t.g > 0 AND s.id = t.s AND p.id = t.p AND o.id = t.o AND g.id = t.g
+    ORDER BY g.text, s.text, p.text != ?, p.text, o.text
 """
 _IS_ASSERTED = """
     SELECT 1
@@ -37,6 +45,7 @@ class Export:
     statements: int  # how many were written
     reasons: tuple[str, ...] = ()  # why inferred statements may be missing
     undecided: tuple[tuple[str, ...], ...] = ()
+    warnings: tuple[str, ...] = ()  # that the format merged named graphs
 
     @property
     def complete(self) -> bool:
@@ -44,26 +53,29 @@ class Export:
 
 
 def export(engine: Engine, inferred: bool, format: str | None, output: Output, context: CallContext) -> Export:
-    """Write the asserted statements, and after them the inferred ones if they are wanted.
+    """Write the asserted statements, and after them the inferred ones, in no named graph, if they are wanted.
 
     Without a format, the name of the output file decides, or else it is Turtle. A file appears only when complete.
     """
     store, written = engine.store, 0
 
-    def counted(triples: Iterator[Triple]) -> Iterator[Triple]:
+    def counted(statements: Iterator[Statement]) -> Iterator[Statement]:
         nonlocal written
-        for triple in triples:
+        for statement in statements:
             written += 1
             if written % _REPORT_EVERY == 0:
                 context.progress("writing", written, None)
-            yield triple
+            yield statement
 
     format = format or format_of(name_of(output)) or "turtle"
     with store.snapshot(), writing_to(output) as file:
         hierarchy = _hierarchy(engine, context) if inferred else None
-        with closing(_statements(engine, hierarchy, context)) as statements:
+        has_graphs, keeps_graphs = store.has_rows("named_graph"), format in DATASET_FORMATS
+        with closing(_statements(engine, has_graphs and keeps_graphs, hierarchy, context)) as statements:
             write_triples(counted(statements), file, format, store.prefixes)
-    return Export(written, tuple(context.reasons), tuple(context.undecided))
+    merged = f"the graphs were merged, since {format} has no named graphs; {', '.join(DATASET_FORMATS)} keep them"
+    warnings = (merged,) if has_graphs and not keeps_graphs else ()
+    return Export(written, tuple(context.reasons), tuple(context.undecided), warnings)
 
 
 def _hierarchy(engine: Engine, context: CallContext) -> list[Triple]:
@@ -79,9 +91,12 @@ def _hierarchy(engine: Engine, context: CallContext) -> list[Triple]:
     ]
 
 
-def _statements(engine: Engine, hierarchy: list[Triple] | None, context: CallContext) -> Generator[Triple, None, None]:
+def _statements(
+    engine: Engine, by_graph: bool, hierarchy: list[Triple] | None, context: CallContext
+) -> Generator[Statement, None, None]:
     store = engine.store
-    yield from store.execute(_ASSERTED, (RDF_TYPE,))
+    for select in (_ASSERTED.format(_IS_UNNAMED), _NAMED) if by_graph else (_ASSERTED.format(1),):
+        yield from store.execute(select, (RDF_TYPE,))
     if hierarchy is not None:
         yield from (
             triple for triple in _entailed(engine, hierarchy, context) if not store.scalar(_IS_ASSERTED, *triple)

@@ -88,6 +88,7 @@ def drop_unused(store: Store, candidates: str, kept: Iterable[str]) -> None:
         for column in "so"
     ]
     uses += ["id IN (SELECT p FROM usage)", "id IN (SELECT id FROM node)", "id IN (SELECT rep FROM alias)"]
+    uses += ["id IN (SELECT id FROM named_graph)"]
     uses += [f"(id < 0 AND id IN (SELECT o FROM {table} WHERE o < 0))" for table in ("link", "maybe_link")]
     gone = store.execute(
         f"DELETE FROM term WHERE id IN ({candidates}) AND NOT ({' OR '.join(uses)})"

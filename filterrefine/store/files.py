@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 from filterrefine.errors import StoreError
 from filterrefine.reading.sqlite import is_sqlite as is_sqlite
-from filterrefine.store.format import APPLICATION_ID, FORMAT_VERSION
+from filterrefine.reading.sqlite import sqlite_uri
+from filterrefine.store.format import APPLICATION_ID, FORMAT_VERSION, format_version
 
+LOWEST_SQLITE = (3, 38)
 WRITER_WAIT_SECONDS = 30
 CACHE_KIB = 48_000
 _PARTIAL = ".partial"
@@ -24,8 +26,18 @@ def is_vacant(path: Path) -> bool:
 
 def connect(target: str) -> sqlite3.Connection:
     """A connection to a file: URI, or to a new temporary database for the empty string."""
+    if sqlite3.sqlite_version_info < LOWEST_SQLITE:
+        raise StoreError(
+            f"filterrefine needs SQLite {'.'.join(map(str, LOWEST_SQLITE))} or later, but this Python has"
+            f" {sqlite3.sqlite_version}; use a newer build of Python, or update the system's SQLite library"
+        )
     connection = sqlite3.connect(
-        target, WRITER_WAIT_SECONDS, isolation_level=None, check_same_thread=False, cached_statements=512, uri=True
+        target,
+        timeout=WRITER_WAIT_SECONDS,
+        isolation_level=None,
+        check_same_thread=False,
+        cached_statements=512,
+        uri=True,
     )
     try:
         connection.executescript(
@@ -64,7 +76,7 @@ def open_existing(path: Path, read_only: bool) -> Opened:
     # Sharing with a writer takes files beside the store. Where none can be made and none exist, nobody is writing.
     mode = "mode=rw" if may_share else "mode=ro" if seen[-1] else "immutable=1"
     with translated_errors(str(path)):
-        connection = connect(f"{path.as_uri()}?{mode}")
+        connection = connect(f"{sqlite_uri(path)}?{mode}")
         try:
             _check_format(connection, path)
         except BaseException:
@@ -76,7 +88,7 @@ def open_existing(path: Path, read_only: bool) -> Opened:
 def _check_format(connection: sqlite3.Connection, path: Path) -> None:
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise StoreError(f"{path} is a SQLite database but not a filterrefine store, and was left as it is")
-    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    version = format_version(connection)
     if version > FORMAT_VERSION:
         raise StoreError(
             f"{path} has store format {version}, which is newer than the format {FORMAT_VERSION} that this version"
@@ -93,7 +105,7 @@ def creating(path: Path) -> Iterator[sqlite3.Connection]:
     _remove_abandoned(path)
     partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}{_PARTIAL}")
     try:
-        with translated_errors(str(path)), closing(connect(partial.as_uri())) as connection:
+        with translated_errors(str(path)), closing(connect(sqlite_uri(partial))) as connection:
             # The lock tells other processes that this file is not abandoned. A failure discards the file, so it
             # needs no journal.
             connection.executescript(
@@ -101,9 +113,15 @@ def creating(path: Path) -> Iterator[sqlite3.Connection]:
             )
             yield connection
             connection.execute("PRAGMA main.journal_mode = WAL")
-        _publish(partial, path)
+        try:
+            _publish(partial, path)
+        except OSError as error:
+            raise StoreError(f"{path}: cannot be written: {error.strerror or error}") from None
     finally:
-        partial.unlink(missing_ok=True)
+        # Windows does not delete a file that another process has open. The next new store of this name does it then.
+        with suppress(OSError):
+            partial.unlink()
+    _sync_folder(path.parent)
 
 
 def _publish(partial: Path, path: Path) -> None:
@@ -120,6 +138,16 @@ def _publish(partial: Path, path: Path) -> None:
         if not is_vacant(path):
             raise taken from None
         partial.replace(path)
+
+
+def _sync_folder(folder: Path) -> None:
+    """So that a new name outlasts a power cut. Windows cannot open a folder, and some file systems cannot sync one."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _remove_abandoned(path: Path) -> None:

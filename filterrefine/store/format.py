@@ -4,16 +4,20 @@ import sqlite3
 
 APPLICATION_ID = int.from_bytes(b"FREF")
 # Of the asserted tables. A change needs a migration.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # Of everything derived. After a change, stores are derived again when they are opened.
 DERIVATION_VERSION = 5
 
 ASSERTED = {
     "term": "(id INTEGER PRIMARY KEY, text TEXT NOT NULL UNIQUE)",
     "triple": "(p INTEGER, s INTEGER, o INTEGER, PRIMARY KEY (p, s, o)) WITHOUT ROWID",
-    "document": "(iri TEXT, location TEXT, PRIMARY KEY (iri, location)) WITHOUT ROWID",
+    "quad": "(g INTEGER, p INTEGER, s INTEGER, o INTEGER, PRIMARY KEY (g, p, s, o)) WITHOUT ROWID",
+    "named_graph": "(id INTEGER PRIMARY KEY, statements INTEGER)",
+    "document": "(iri TEXT, location TEXT, g INTEGER, PRIMARY KEY (iri, location, g)) WITHOUT ROWID",
     "prefix": "(name TEXT PRIMARY KEY, iri TEXT NOT NULL)",
+    "former_format": "(version INTEGER PRIMARY KEY)",
 }
+QUAD_INDEXES = {"quad_by_subject": "(p, s, o, g)", "quad_by_object": "(p, o, s, g)"}
 TRIPLE_INDEX = "CREATE INDEX IF NOT EXISTS triple_by_object ON triple (p, o, s)"
 
 NODE_COLUMNS = "(id INTEGER PRIMARY KEY, lower INTEGER NOT NULL, upper INTEGER NOT NULL)"
@@ -62,6 +66,17 @@ def create_asserted(connection: sqlite3.Connection) -> None:
     connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
     for table, columns in ASSERTED.items():
         connection.execute(f"CREATE TABLE {table} {columns}")
+    index_quads(connection)
+
+
+def index_quads(connection: sqlite3.Connection, database: str = "main") -> None:
+    for name, columns in QUAD_INDEXES.items():
+        connection.execute(f"CREATE INDEX IF NOT EXISTS {database}.{name} ON quad {columns}")
+
+
+def format_version(connection: sqlite3.Connection) -> int:
+    version: int = connection.execute("PRAGMA main.user_version").fetchone()[0]
+    return version
 
 
 def reset_derived(connection: sqlite3.Connection) -> None:

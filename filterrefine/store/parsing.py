@@ -7,12 +7,13 @@ import signal
 import sys
 from array import array
 from collections import defaultdict
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from itertools import chain, count
 from typing import NamedTuple
 
 from filterrefine.collecting import rarer_collections
 from filterrefine.errors import FilterRefineError, InputError
+from filterrefine.reading.batch import Statement
 from filterrefine.reading.documents import TRANSLATED, Document
 from filterrefine.reading.flaws import Flaw, Flaws
 from filterrefine.reading.sources import Source
@@ -26,22 +27,35 @@ TRANSLATED_DISCOUNT = 8
 BATCH_TRIPLES = 15_000
 
 
+class Placement(NamedTuple):
+    """The graphs that statements go into."""
+
+    graph: str = ""  # for those that their file puts in no named graph; "" is the unnamed one
+    merges: bool = False  # whether all go into the unnamed graph, as they did in format 1
+
+
 class Batch(NamedTuple):
+    """Statements as indexes into `terms`."""
+
     terms: list[str]
-    triples: array[int]  # subject, predicate and object in turn, as indexes into `terms`
+    triples: array[int]  # of the unnamed graph: subject, predicate and object in turn
+    quads: array[int]  # the others: those three and the graph
 
 
 class Summary(NamedTuple):
     """Follows the last batch of each source."""
 
     prefixes: dict[str, str]
-    ontologies: set[str]
+    ontologies: set[tuple[str, str]]  # each with a graph that it is in
     imports: set[str]
     flaws: Flaws
 
 
-def parse(sources: Sequence[Source], deadline: Deadline = NEVER) -> Generator[Batch | Summary, None, None]:
-    return (_parse_apart if _is_worth_a_process(sources) else _parse_here)(sources, deadline)
+Messages = Generator[Batch | Summary, None, None]
+
+
+def parse(sources: Sequence[Source], placement: Placement, deadline: Deadline = NEVER) -> Messages:
+    return (_parse_apart if _is_worth_a_process(sources) else _parse_here)(sources, placement, deadline)
 
 
 def _is_worth_a_process(sources: Sequence[Source]) -> bool:
@@ -52,7 +66,7 @@ def _is_worth_a_process(sources: Sequence[Source]) -> bool:
     return size >= PARALLEL_BYTES * TRANSLATED_DISCOUNT or Document(largest).syntax() not in TRANSLATED
 
 
-def _parse_apart(sources: Sequence[Source], deadline: Deadline) -> Generator[Batch | Summary, None, None]:
+def _parse_apart(sources: Sequence[Source], placement: Placement, deadline: Deadline) -> Messages:
     import pickle
     import subprocess
 
@@ -62,7 +76,7 @@ def _parse_apart(sources: Sequence[Source], deadline: Deadline) -> Generator[Bat
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as parser:
         assert parser.stdin and parser.stdout
         try:
-            pickle.dump((sys.getrecursionlimit(), sources, deadline.remaining()), parser.stdin)
+            pickle.dump((sys.getrecursionlimit(), sources, placement, deadline.remaining()), parser.stdin)
             parser.stdin.close()
             while (message := pickle.load(parser.stdout)) is not None:
                 if isinstance(message, str):
@@ -76,18 +90,37 @@ def _parse_apart(sources: Sequence[Source], deadline: Deadline) -> Generator[Bat
             parser.kill()
 
 
-def _parse_here(sources: Sequence[Source], deadline: Deadline) -> Generator[Batch | Summary, None, None]:
+def _parse_here(sources: Sequence[Source], placement: Placement, deadline: Deadline) -> Messages:
     for source in sources:
         document, is_empty = Document(source), True
-        for triples in document.batches(BATCH_TRIPLES, deadline):
-            numbers: dict[str, int] = defaultdict(count().__next__)
-            encoded = array("i", map(numbers.__getitem__, chain.from_iterable(triples)))
-            document.spelling.check(numbers, triples)
+        parts: Iterable[Sequence[Statement]] = (
+            document.batches(BATCH_TRIPLES, deadline)
+            if placement.merges
+            else document.statements(BATCH_TRIPLES, deadline, placement.graph)
+        )
+        for statements in parts:
+            batch = _numbered(statements)
+            document.spelling.check(batch.terms, statements)
             is_empty = False
-            yield Batch(list(numbers), encoded)
+            yield batch
         if is_empty:
             document.flaws.note(Flaw.EMPTY, f"{source.name} is empty")
-        yield Summary(dict(document.prefixes), set(document.ontologies), set(document.imports), document.flaws)
+        ontologies = {(iri, graph) for iri in document.ontologies for graph in document.graphs_of(iri)}
+        yield Summary(dict(document.prefixes), ontologies, set(document.imports), document.flaws)
+
+
+def _numbered(statements: Sequence[Statement]) -> Batch:
+    numbers: dict[str, int] = defaultdict(count().__next__)
+
+    def encoded(part: Iterable[Statement]) -> array[int]:
+        return array("i", map(numbers.__getitem__, chain.from_iterable(part)))
+
+    triples, quads = encoded(statements), array("i")
+    if len(triples) == 4 * len(statements):
+        triples, quads = quads, triples
+    elif len(triples) > 3 * len(statements):
+        triples, quads = (encoded(one for one in statements if len(one) == width) for width in (3, 4))
+    return Batch(list(numbers), triples, quads)
 
 
 @rarer_collections()
@@ -98,10 +131,10 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     output = sys.stdout.buffer
     try:
-        recursion_limit, sources, seconds = pickle.load(sys.stdin.buffer)
+        recursion_limit, sources, placement, seconds = pickle.load(sys.stdin.buffer)
         sys.setrecursionlimit(recursion_limit)
         try:
-            for message in _parse_here(sources, Deadline(seconds)):
+            for message in _parse_here(sources, placement, Deadline(seconds)):
                 pickle.dump(message, output)
                 output.flush()
             pickle.dump(None, output)

@@ -4,26 +4,33 @@ from __future__ import annotations
 
 import json
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from itertools import chain
 
 from filterrefine.options import Progress
+from filterrefine.reading.blanks import GRAPH_MARK
 from filterrefine.reading.flaws import Flaw, Flaws
 from filterrefine.reading.imports import Imports
 from filterrefine.reading.sources import Source
 from filterrefine.schema import Malformation
-from filterrefine.store import dictionary
-from filterrefine.store.parsing import Batch, Summary, parse
+from filterrefine.store import dictionary, quads
+from filterrefine.store.parsing import Batch, Placement, Summary, parse
 from filterrefine.store.store import Store
-from filterrefine.terms import Triple
+from filterrefine.terms import Triple, is_blank
 
-# Rows for one INSERT: few enough for the 999 variables that every SQLite allows.
-_ROWS = 300
-_INSERT_ONE = "INSERT INTO staged VALUES (?,?,?)"
-_INSERT_MANY = _INSERT_ONE + ",(?,?,?)" * (_ROWS - 1)
+_ROWS = 300  # for one INSERT
+_FORGET_DOCUMENT = """
+    DELETE FROM document
+    WHERE g = ?2 AND (
+        iri = ?1 OR location IN (SELECT location FROM document WHERE iri = ?1 AND g = ?2 AND location NOT LIKE '<%')
+    )
+"""
 
 
 class Staging:
+    """In `staged`, `g` is 0 for the unnamed graph. For a removal, a term that the store lacks is NULL there."""
+
     def __init__(self, store: Store, progress: Progress) -> None:
         self._store, self._progress = store, progress
         self.flaws = Flaws()
@@ -31,31 +38,55 @@ class Staging:
         self._ends: list[int] = []  # the last rowid of each source
         self._noted: set[Malformation] = set()
         self.count = 0
-        store.execute("CREATE TABLE IF NOT EXISTS scratch.staged (s INTEGER, p INTEGER, o INTEGER)")
-        self.clear()
+        self.has_graphs = False  # whether a staged statement is in a named graph
+        store.scratch("staged", "(s INTEGER, p INTEGER, o INTEGER, g INTEGER DEFAULT 0)")
 
     def clear(self) -> None:
         self._store.execute("DELETE FROM staged")
 
-    def for_loading(self, sources: Sequence[Source], network: bool) -> None:
-        execute = self._store.executemany
-        imports = Imports(sources, network=network, deadline=self._store.deadline)
+    def for_loading(self, sources: Sequence[Source], network: bool, graph: str) -> None:
+        """Imports stay out of `graph`: one is read only once, and may serve the files of several graphs."""
+        store, aliases = self._store, dict[str, Source]()
+        imports = Imports(sources, network=network, deadline=store.deadline)
         while sources:
-            for source, summary in self._stage(sources, add_terms=True):
-                execute("INSERT OR IGNORE INTO prefix VALUES (?, ?)", summary.prefixes.items())
-                execute("INSERT OR IGNORE INTO document VALUES (?, ?)", [(i, source.name) for i in summary.ontologies])
+            for source, summary in self._stage(sources, Placement(graph), self._add):
+                store.executemany("INSERT OR IGNORE INTO prefix VALUES (?, ?)", summary.prefixes.items())
+                store.executemany(
+                    "INSERT OR IGNORE INTO document VALUES (?, ?, coalesce((SELECT id FROM term WHERE text = ?), 0))",
+                    [(iri, source.name, name) for iri, name in summary.ontologies],
+                )
                 imports.note(source, summary.imports)
-            found = imports.resolve(iri for (iri,) in self._store.execute("SELECT iri FROM document"))
-            execute("INSERT OR IGNORE INTO document VALUES (?, ?)", [(iri, s.name) for iri, s in found.items()])
-            sources = imports.unread
+            aliases |= imports.resolve(chain(aliases, (iri for (iri,) in store.execute("SELECT iri FROM document"))))
+            sources, graph = imports.unread, ""
+        store.executemany(
+            "INSERT OR IGNORE INTO document SELECT ?, location, g FROM document WHERE iri = ?",
+            [(iri, source.base) for iri, source in aliases.items()],
+        )
 
-    def for_removal(self, sources: Sequence[Source]) -> None:
-        for _, summary in self._stage(sources, add_terms=False):
-            self._store.executemany(
-                "DELETE FROM document WHERE iri = ?1 OR location IN"
-                " (SELECT location FROM document WHERE iri = ?1 AND location NOT LIKE '<%')",
-                [(iri,) for iri in summary.ontologies],
-            )
+    def for_removal(self, sources: Sequence[Source], graph: str) -> None:
+        """docs/store.md says which graphs the statements leave."""
+        store = self._store
+        may_widen = not graph and store.has_rows("named_graph")
+        summaries = self._stage(sources, Placement(graph), self._find_anywhere if may_widen else self._find)
+        if self.has_graphs:
+            store.execute(f"DELETE FROM staged WHERE g = {quads.EVERY_GRAPH}")
+            if not graph and quads.may_be_merged(store):
+                last = store.scalar("SELECT max(rowid) FROM staged")
+                summaries += self._stage(sources, Placement(merges=True), self._find)
+                quads.unstage_merged_copies(store, last)
+        elif may_widen:
+            quads.widen_to_named_graphs(store)
+        for _, summary in summaries:
+            self._forget_document(summary, may_widen and not self.has_graphs)
+
+    def _forget_document(self, summary: Summary, may_widen: bool) -> None:
+        store = self._store
+        rows = [(iri, store.term_id(graph) if graph else 0) for iri, graph in summary.ontologies]
+        if may_widen:
+            holders = {iri: store.execute("SELECT g FROM document WHERE iri = ?", (iri,)).fetchall() for iri, _ in rows}
+            if not any((0,) in graphs for graphs in holders.values()):
+                rows = [(iri, graph) for iri, graphs in holders.items() for (graph,) in graphs]
+        store.executemany(_FORGET_DOCUMENT, rows)
 
     def note_malformations(self, malformations: Iterable[Malformation]) -> None:
         """Add to `flaws` those in which a staged statement takes part."""
@@ -80,13 +111,15 @@ class Staging:
         rows = self._store.execute(select, (json.dumps(list(by_ids)),)) if by_ids else ()
         return {by_ids[s, p, o]: self._names[bisect_left(self._ends, row)] for row, s, p, o in rows}
 
-    def _stage(self, sources: Sequence[Source], add_terms: bool) -> list[tuple[Source, Summary]]:
+    def _stage(
+        self, sources: Sequence[Source], placement: Placement, take: Callable[[Batch], object]
+    ) -> list[tuple[Source, Summary]]:
         summaries = []
         self._progress("reading statements", self.count, None)
-        with closing(parse(sources, self._store.deadline)) as messages:
+        with closing(parse(sources, placement, self._store.deadline)) as messages:
             for message in messages:
                 if isinstance(message, Batch):
-                    self._insert(message, add_terms)
+                    take(message)
                     self._progress("reading statements", self.count, None)
                 else:
                     summaries.append(message)
@@ -95,12 +128,41 @@ class Staging:
         self._names += [source.name for source in sources]
         return list(zip(sources, summaries, strict=True))
 
-    def _insert(self, batch: Batch, add_terms: bool) -> None:
-        ids = (dictionary.intern if add_terms else dictionary.look_up)(self._store, batch.terms)
-        values = list(map(ids.__getitem__, batch.triples))
-        step = 3 * _ROWS
+    def _add(self, batch: Batch) -> None:
+        self._insert_batch(batch, dictionary.intern(self._store, batch.terms))
+
+    def _find(self, batch: Batch) -> list[int | None]:
+        ids = [found or None for found in dictionary.look_up(self._store, batch.terms)]
+        self._insert_batch(batch, ids)
+        return ids
+
+    def _find_anywhere(self, batch: Batch) -> None:
+        """Also stage the triples of blank nodes that the unnamed graph lacks, as named graphs have labelled them."""
+        ids, rows = self._find(batch), list[int | None]()
+        labelled = "SELECT substr(text, length(?1) + 1), id FROM term WHERE text > ?1 AND text < ?1 || '~'"
+        by_ending = {
+            index: dict(self._store.execute(labelled, (term + GRAPH_MARK,)))
+            for index, term in enumerate(batch.terms)
+            if ids[index] is None and is_blank(term)
+        }
+        indexes = iter(batch.triples if by_ending else ())
+        for triple in zip(indexes, indexes, indexes, strict=True):
+            for ending in by_ending.get(triple[0]) or by_ending.get(triple[2]) or {}:
+                rows += [by_ending[one].get(ending) if one in by_ending else ids[one] for one in triple]
+                rows.append(quads.EVERY_GRAPH)
+        self._insert(rows, "spog")
+
+    def _insert_batch(self, batch: Batch, ids: Sequence[int | None]) -> None:
+        self._insert(list(map(ids.__getitem__, batch.triples)), "spo")
+        self._insert(list(map(ids.__getitem__, batch.quads)), "spog")
+        self.has_graphs |= bool(batch.quads)
+
+    def _insert(self, values: list[int | None], columns: str) -> None:
+        width = len(columns)
+        insert, row = f"INSERT INTO staged ({','.join(columns)}) VALUES ", f"({','.join('?' * width)})"
+        step = width * _ROWS
         full = len(values) // step * step
         execute = self._store.executemany
-        execute(_INSERT_MANY, (values[start : start + step] for start in range(0, full, step)))
-        execute(_INSERT_ONE, (values[start : start + 3] for start in range(full, len(values), 3)))
-        self.count += len(values) // 3
+        execute(insert + ",".join([row] * _ROWS), (values[start : start + step] for start in range(0, full, step)))
+        execute(insert + row, (values[start : start + width] for start in range(full, len(values), width)))
+        self.count += len(values) // width

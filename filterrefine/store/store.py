@@ -15,6 +15,7 @@ from filterrefine.schema import Schema
 from filterrefine.store import codec
 from filterrefine.store.database import Database
 from filterrefine.store.files import WRITER_WAIT_SECONDS, translated_errors
+from filterrefine.store.format import ASSERTED, format_version, index_quads
 from filterrefine.store.sql import rep
 from filterrefine.terms import Triple
 from sroiq.axioms import Assertion, Axiom
@@ -24,6 +25,8 @@ from sroiq.deadline import NEVER
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+_GRAPH_TABLES = ("quad", "named_graph")
 
 
 def per_state(compute: Callable[Concatenate[Store, P], T]) -> Callable[Concatenate[Store, P], T]:
@@ -59,15 +62,33 @@ class Store(Database):
         self._state: str | None = None
         self._computed: dict[object, Any] = {}
         self._unsaved: dict[str, str] = {}
+        self._has_stand_ins = False
+
+    def stand_in_for_graphs(self) -> None:
+        """Let a store of format 1, which is not to be written, read as one without named graphs."""
+        for table in _GRAPH_TABLES:
+            self.execute(f"CREATE TABLE scratch.{table} {ASSERTED[table]}")
+        index_quads(self.connection, "scratch")
+        self._has_stand_ins = True
+
+    def _begin_reading(self) -> None:
+        self.execute("BEGIN")
+        if self._has_stand_ins and format_version(self.connection) > 1:
+            # Another process has migrated the store. Statements that are prepared would go on reading the stand-ins.
+            for table in _GRAPH_TABLES:
+                self.execute(f"DROP TABLE scratch.{table}")
+            self.execute("COMMIT")
+            self._has_stand_ins = False
+            self.execute("BEGIN")
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
         """See one state of the store throughout, whatever other processes write. May be nested and interleaved."""
         with translated_errors(self.name):
-            if not self._readers:
-                self.execute("BEGIN")
             self._readers += 1
             try:
+                if self._readers == 1:
+                    self._begin_reading()
                 if self._readers == 1 and self._state != (state := self.meta("state")):
                     self.forget()
                     self._state = state

@@ -1,4 +1,4 @@
-"""Triples as RDF documents, written as they arrive."""
+"""Statements as RDF documents, written as they arrive."""
 
 from __future__ import annotations
 
@@ -12,14 +12,19 @@ from pathlib import Path
 from typing import IO
 
 from filterrefine.errors import InputError
-from filterrefine.terms import STANDARD_PREFIXES, Triple
+from filterrefine.reading.batch import Statement
+from filterrefine.terms import STANDARD_PREFIXES
 from filterrefine.writing.rdf_xml import rdf_xml_lines
 
 FORMATS = ("turtle", "ntriples", "rdfxml", "jsonld")
+DATASET_FORMATS = ("nquads", "trig", "jsonld")  # these have named graphs
 
-_EXTENSIONS = dict(zip(FORMATS, ("ttl", "nt", "rdf", "jsonld"), strict=True))
+_EXTENSIONS = {
+    "turtle": "ttl", "ntriples": "nt", "rdfxml": "rdf", "jsonld": "jsonld", "nquads": "nq", "trig": "trig",
+}  # fmt: skip
+ALL_FORMATS = tuple(_EXTENSIONS)
 _FORMAT_OF = {extension: name for name, extension in _EXTENSIONS.items()} | {
-    "owl": "rdfxml", "xml": "rdfxml", "json": "jsonld",
+    "owl": "rdfxml", "xml": "rdfxml", "json": "jsonld", "nquads": "nquads",
 }  # fmt: skip
 _BATCH = 10_000
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
@@ -33,21 +38,21 @@ def format_of(path: str | os.PathLike[str]) -> str | None:
 
 
 def write_triples(
-    triples: Iterable[Triple], file: IO[bytes], format: str = "turtle", prefixes: Mapping[str, str] | None = None
+    triples: Iterable[Statement], file: IO[bytes], format: str = "turtle", prefixes: Mapping[str, str] | None = None
 ) -> None:
-    """Write in one of `FORMATS`, in bounded memory."""
-    if format not in FORMATS:
-        raise InputError(f"the RDF format must be one of {', '.join(FORMATS)}, not {format!r}")
-    lines = (f"{_written(s)} {_written(p)} {_written(o)} .\n" for s, p, o in triples)
-    if format in ("ntriples", "rdfxml"):
-        for batch in _batches(lines if format == "ntriples" else rdf_xml_lines(triples, _usable(prefixes))):
+    """Write in one of `ALL_FORMATS`, in bounded memory. In `DATASET_FORMATS`, a triple may be followed by its graph."""
+    if format not in ALL_FORMATS:
+        raise InputError(f"the RDF format must be one of {', '.join(ALL_FORMATS)}, not {format!r}")
+    lines = (" ".join(map(_written, statement)) + " .\n" for statement in triples)
+    if format in ("ntriples", "nquads", "rdfxml"):
+        for batch in _batches(rdf_xml_lines(triples, _usable(prefixes)) if format == "rdfxml" else lines):
             file.write(batch)
         return
 
     import pyoxigraph as ox
 
-    # Parsing N-Triples is quicker than building each term in Python, and lets through the IRIs that loading did.
-    quads = (quad for batch in _batches(lines) for quad in ox.parse(batch, ox.RdfFormat.N_TRIPLES, lenient=True))
+    # Parsing N-Quads is quicker than building each term in Python, and lets through the IRIs that loading did.
+    quads = (quad for batch in _batches(lines) for quad in ox.parse(batch, ox.RdfFormat.N_QUADS, lenient=True))
     try:
         ox.serialize(quads, file, ox.RdfFormat.from_extension(_EXTENSIONS[format]), prefixes=_usable(prefixes))
     except (SyntaxError, ValueError) as error:

@@ -8,7 +8,8 @@ from functools import cache
 from itertools import groupby
 
 from filterrefine.errors import InputError
-from filterrefine.terms import Triple, is_blank, is_literal, term_literal
+from filterrefine.reading.batch import Statement
+from filterrefine.terms import is_blank, is_literal, term_literal
 from sroiq.concepts import RDF, XSD
 
 _ADVICE = "use turtle, ntriples or jsonld"
@@ -19,7 +20,7 @@ _TEXT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&qu
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def rdf_xml_lines(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> Iterator[str]:
+def rdf_xml_lines(triples: Iterable[Statement], prefixes: Mapping[str, str]) -> Iterator[str]:
     declared = {name: namespace for name, namespace in prefixes.items() if name} | {"rdf": RDF}
     prefix_of = {namespace: name for name, namespace in declared.items()}
 

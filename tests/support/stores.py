@@ -1,10 +1,19 @@
 """Knowledge bases made from axioms."""
 
+import gzip
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 from filterrefine import KnowledgeBase
 from filterrefine.writing.rdf import axiom_triples
+
+RELEASED = Path(__file__).parents[1] / "filterrefine" / "store" / "released"
+
+
+def released_store(name, path):
+    path.write_bytes(gzip.decompress((RELEASED / f"{name}.db.gz").read_bytes()))
+    return path
 
 
 def ntriples(triples):
@@ -42,6 +51,20 @@ def open_turtle(text, **options):
     with tempfile.TemporaryDirectory() as folder:
         kb.load(write_turtle(Path(folder, "kb.ttl"), text))
     return kb
+
+
+def quads_of(kb):
+    """Each statement with each of its graphs, of which the unnamed one is None. Checks the tables on the way."""
+    store = kb.backend.store
+    with store.snapshot():
+        text = {0: None, **dict(store.execute("SELECT * FROM term"))}
+        rows = {tuple(map(text.__getitem__, row)) for row in store.execute("SELECT s, p, o, g FROM quad")}
+        counts = {text[graph]: count for graph, count in store.execute("SELECT * FROM named_graph")}
+        triples = set(store.triples())
+    named = [row for row in rows if row[3]]
+    assert counts == Counter(row[3] for row in named)
+    assert {row[:3] for row in rows} == {row[:3] for row in named} <= triples
+    return rows | {(*triple, None) for triple in triples - {row[:3] for row in rows}}
 
 
 def local_names(individuals):

@@ -74,7 +74,8 @@ def test_long_chains(is_ring):
 
 
 def test_a_store_matches_statements_across_syntaxes(desk):
-    files = [desk.write(content, f"{index}.owl") for index, content in enumerate(SMALL.values())]
+    triples_only = [content for syntax, content in SMALL.items() if syntax not in ("TriG", "N-Quads")]
+    files = [desk.write(content, f"{index}.owl") for index, content in enumerate(triples_only)]
     with KnowledgeBase.open() as kb:
         assert kb.load(files[0]) == 6
         assert kb.load(*files) == 0

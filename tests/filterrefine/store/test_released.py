@@ -1,24 +1,24 @@
-"""Every released store format opens, whole. Each sample was loaded from `sample.ttl` and then left alone."""
+"""Every released store format opens, whole.
 
-import gzip
+`format-N.db` was loaded from `sample.ttl`, and `format-N-graphs.db` from `graphs.trig`, both on standard input and by
+the release that brought the format. Then they were left alone.
+"""
+
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 
 from filterrefine import KnowledgeBase
 from filterrefine.store.format import FORMAT_VERSION
-from tests.support.stores import local_names
+from tests.support.stores import RELEASED, local_names, quads_of, released_store
 
-RELEASED = Path(__file__).with_name("released")
+GRAPHS = RELEASED / "graphs.trig"
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
 def store(request, tmp_path):
-    path = tmp_path / "kb.db"
-    path.write_bytes(gzip.decompress((RELEASED / f"format-{request.param}.db.gz").read_bytes()))
-    return path
+    return released_store(f"format-{request.param}", tmp_path / "kb.db")
 
 
 def assert_whole(kb):
@@ -44,3 +44,16 @@ def test_everything_derived_can_be_derived_again(store, read_only):
         connection.executescript("DELETE FROM meta; DELETE FROM node; DROP TABLE same")
     with KnowledgeBase.open(store, read_only=read_only) as kb:
         assert_whole(kb)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_file_with_graphs_answers_and_can_be_taken_out(tmp_path, version):
+    with KnowledgeBase.open(released_store(f"format-{version}-graphs", tmp_path / "kb.db")) as kb:
+        assert local_names(kb.instances("Answer")) == ["a", "c", "d", "e"]
+        held = quads_of(kb)
+        with KnowledgeBase.open() as fresh:
+            fresh.load(GRAPHS)
+            assert held == quads_of(fresh) if version > 1 else {quad[3] for quad in held} == {None}
+        assert kb.remove(GRAPHS) == len(held)
+        assert quads_of(kb) == set()
+        assert kb.backend.store.scalar("SELECT count(*) FROM document") == 0

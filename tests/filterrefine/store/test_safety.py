@@ -10,10 +10,12 @@ import sqlite3
 import subprocess
 import time
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 
 from filterrefine import InputError, KnowledgeBase, StoreError
+from filterrefine.reading.sqlite import sqlite_uri
 from filterrefine.store import files
 from tests.support.running import COMMAND, fr_query
 from tests.support.stores import local_names, write_turtle
@@ -201,3 +203,25 @@ def test_ctrl_c_ends_quietly_and_leaves_no_store(tmp_path):
         process.send_signal(signal.SIGINT)
         assert (process.stderr.read(), process.wait()) == (b"", 130)
     assert list(folder.iterdir()) == []
+
+
+def test_an_old_sqlite_gets_a_clear_error(store, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 37, 2))
+    with pytest.raises(StoreError, match=r"needs SQLite 3\.38 or later"):
+        count(store)
+
+
+def test_the_folder_is_synced_once_a_new_store_has_its_name(tmp_path, monkeypatch):
+    folder, listings = tmp_path / "stores", []
+    folder.mkdir()
+    monkeypatch.setattr(os, "fsync", lambda descriptor: listings.append([one.name for one in os.scandir(descriptor)]))
+    load(folder / "kb.db", chain(tmp_path / "data.ttl", 1))
+    assert listings == [["kb.db"]]
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [(r"C:\my data\kb.db", "file:///C:/my%20data/kb.db"), (r"\\host\share\kb.db", "file:////host/share/kb.db")],
+)
+def test_windows_paths_become_uris_without_a_host(path, uri):
+    assert sqlite_uri(PureWindowsPath(path)) == uri
