@@ -27,19 +27,19 @@ _IS_HELD = f"""(
 def add_staged(store: Store) -> int:
     """Put the staged statements into their graphs, before they enter `triple`. Returns how many were not there."""
     is_first = not store.has_rows("quad")
-    added = _note_moves(store, f"NOT {_IS_HELD}")
+    added = _note_placed(store, f"NOT {_IS_HELD}")
     was_unnamed = f"""
         SELECT 0, p, s, o FROM moved
-        WHERE g != 0 AND {_has_row("triple", "moved")} AND NOT {_has_row("quad", "moved")}
+        WHERE g != 0 AND {_has_row("triple", "placed")} AND NOT {_has_row("quad", "placed")}
     """
     store.include("quad", was_unnamed)
     for index in QUAD_INDEXES if is_first else ():
         store.execute(f"DROP INDEX {index}")
-    store.include("quad", "SELECT * FROM moved WHERE g != 0")
+    store.include("quad", "SELECT * FROM placed WHERE g != 0")
     index_quads(store.connection)
-    store.include("quad", f"SELECT * FROM moved WHERE g = 0 AND {_has_row('quad', 'moved')}")
-    _count_moves(store, 1)
-    store.execute("DELETE FROM moved")
+    store.include("quad", f"SELECT * FROM placed WHERE g = 0 AND {_has_row('quad', 'placed')}")
+    _count_placed(store, 1)
+    store.execute("DELETE FROM placed")
     return added
 
 
@@ -50,19 +50,21 @@ def remove_staged(store: Store) -> tuple[int, list[int]]:
     """
     everywhere = f"SELECT s, p, o, quad.g FROM staged CROSS JOIN quad USING (p, s, o) WHERE staged.g = {EVERY_GRAPH}"
     store.execute(f"INSERT INTO staged {everywhere}")
-    removed = _note_moves(store, _IS_HELD)
-    store.execute("DELETE FROM quad WHERE (g, p, s, o) IN (SELECT * FROM moved)")
+    removed = _note_placed(store, _IS_HELD)
+    store.execute("DELETE FROM quad WHERE (g, p, s, o) IN (SELECT * FROM placed)")
     store.execute("DELETE FROM staged")
-    store.execute(f"INSERT INTO staged SELECT s, p, o, 0 FROM moved WHERE NOT {_has_row('quad', 'moved')}")
+    store.execute(f"INSERT INTO staged SELECT s, p, o, 0 FROM placed WHERE NOT {_has_row('quad', 'placed')}")
     store.execute(f"""
         DELETE FROM quad
-        WHERE (g, p, s, o) IN (SELECT 0, p, s, o FROM moved WHERE NOT {_has_row("quad", "moved", "t.g != 0")})
+        WHERE (g, p, s, o) IN (SELECT 0, p, s, o FROM placed WHERE NOT {_has_row("quad", "placed", "t.g != 0")})
     """)
-    _count_moves(store, -1)
-    emptied = store.execute("DELETE FROM named_graph WHERE statements = 0 AND id IN (SELECT g FROM moved) RETURNING id")
+    _count_placed(store, -1)
+    emptied = store.execute(
+        "DELETE FROM named_graph WHERE statements = 0 AND id IN (SELECT g FROM placed) RETURNING id"
+    )
     graphs = [graph for (graph,) in emptied]
     store.execute("DELETE FROM document WHERE g != 0 AND g NOT IN (SELECT id FROM named_graph)")
-    store.execute("DELETE FROM moved")
+    store.execute("DELETE FROM placed")
     return removed, graphs
 
 
@@ -88,14 +90,15 @@ def unstage_merged_copies(store: Store, after: int) -> None:
     store.execute(f"DELETE FROM staged WHERE rowid > ? AND (p, s, o) IN ({found})", (after,))
 
 
-def _note_moves(store: Store, condition: str) -> int:
-    store.scratch("moved", ASSERTED["quad"])
-    return store.include("moved", f"SELECT g, p, s, o FROM staged WHERE {condition} ORDER BY g, p, s, o")
+def _note_placed(store: Store, condition: str) -> int:
+    """Fill the working table `placed` with the distinct staged statements that enter or leave a graph."""
+    store.scratch("placed", ASSERTED["quad"])
+    return store.include("placed", f"SELECT g, p, s, o FROM staged WHERE {condition} ORDER BY g, p, s, o")
 
 
-def _count_moves(store: Store, sign: int) -> None:
+def _count_placed(store: Store, sign: int) -> None:
     store.execute(f"""
         INSERT INTO named_graph
-        SELECT g, {sign} * count(*) FROM moved WHERE g != 0 GROUP BY g
+        SELECT g, {sign} * count(*) FROM placed WHERE g != 0 GROUP BY g
         ON CONFLICT DO UPDATE SET statements = statements + excluded.statements
     """)

@@ -11,7 +11,7 @@ from filterrefine import InputError, KnowledgeBase
 from filterrefine.reading import blanks
 from filterrefine.store import parsing
 from filterrefine.terms import RDF_TYPE
-from sroiq.concepts import RDFS
+from sroiq.concepts import OWL, RDFS
 from tests.support.reading import EX, functional
 from tests.support.running import fr_query
 from tests.support.stores import RELEASED, local_names, ntriples, open_turtle, quads_of, write_turtle
@@ -54,6 +54,7 @@ def test_changes_agree_with_a_set_of_quads_and_with_a_fresh_store(kb, tmp_path, 
     triples = [(s, EX + "r", o) for s in individuals for o in individuals]
     triples += [(s, RDF_TYPE, o) for s in individuals for o in classes]
     triples += [(classes[0], RDFS + "subClassOf", classes[1]), (EX + "r", RDFS + "range", classes[0])]
+    triples += [(individuals[0], OWL + "sameAs", individuals[1])]
     for _ in range(14):
         graph = rng.choice([None, None, G, H])
         names = rng.choice([[None], [None, G, H]])
