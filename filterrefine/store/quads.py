@@ -27,19 +27,19 @@ _IS_HELD = f"""(
 def add_staged(store: Store) -> int:
     """Put the staged statements into their graphs, before they enter `triple`. Returns how many were not there."""
     is_first = not store.has_rows("quad")
-    added = _note_placed(store, f"NOT {_IS_HELD}")
+    added = _note_changes(store, f"NOT {_IS_HELD}")
     was_unnamed = f"""
-        SELECT 0, p, s, o FROM moved
-        WHERE g != 0 AND {_has_row("triple", "placed")} AND NOT {_has_row("quad", "placed")}
+        SELECT 0, p, s, o FROM quad_change
+        WHERE g != 0 AND {_has_row("triple", "quad_change")} AND NOT {_has_row("quad", "quad_change")}
     """
     store.include("quad", was_unnamed)
     for index in QUAD_INDEXES if is_first else ():
         store.execute(f"DROP INDEX {index}")
-    store.include("quad", "SELECT * FROM placed WHERE g != 0")
+    store.include("quad", "SELECT * FROM quad_change WHERE g != 0")
     index_quads(store.connection)
-    store.include("quad", f"SELECT * FROM placed WHERE g = 0 AND {_has_row('quad', 'placed')}")
-    _count_placed(store, 1)
-    store.execute("DELETE FROM placed")
+    store.include("quad", f"SELECT * FROM quad_change WHERE g = 0 AND {_has_row('quad', 'quad_change')}")
+    _count_changes(store, 1)
+    store.execute("DELETE FROM quad_change")
     return added
 
 
@@ -50,21 +50,19 @@ def remove_staged(store: Store) -> tuple[int, list[int]]:
     """
     everywhere = f"SELECT s, p, o, quad.g FROM staged CROSS JOIN quad USING (p, s, o) WHERE staged.g = {EVERY_GRAPH}"
     store.execute(f"INSERT INTO staged {everywhere}")
-    removed = _note_placed(store, _IS_HELD)
-    store.execute("DELETE FROM quad WHERE (g, p, s, o) IN (SELECT * FROM placed)")
+    removed = _note_changes(store, _IS_HELD)
+    store.execute("DELETE FROM quad WHERE (g, p, s, o) IN (SELECT * FROM quad_change)")
     store.execute("DELETE FROM staged")
-    store.execute(f"INSERT INTO staged SELECT s, p, o, 0 FROM placed WHERE NOT {_has_row('quad', 'placed')}")
-    store.execute(f"""
-        DELETE FROM quad
-        WHERE (g, p, s, o) IN (SELECT 0, p, s, o FROM placed WHERE NOT {_has_row("quad", "placed", "t.g != 0")})
-    """)
-    _count_placed(store, -1)
+    store.execute(f"INSERT INTO staged SELECT s, p, o, 0 FROM quad_change WHERE NOT {_has_row('quad', 'quad_change')}")
+    only_unnamed = f"SELECT 0, p, s, o FROM quad_change WHERE NOT {_has_row('quad', 'quad_change', 't.g != 0')}"
+    store.execute(f"DELETE FROM quad WHERE (g, p, s, o) IN ({only_unnamed})")
+    _count_changes(store, -1)
     emptied = store.execute(
-        "DELETE FROM named_graph WHERE statements = 0 AND id IN (SELECT g FROM placed) RETURNING id"
+        "DELETE FROM named_graph WHERE statements = 0 AND id IN (SELECT g FROM quad_change) RETURNING id"
     )
     graphs = [graph for (graph,) in emptied]
     store.execute("DELETE FROM document WHERE g != 0 AND g NOT IN (SELECT id FROM named_graph)")
-    store.execute("DELETE FROM placed")
+    store.execute("DELETE FROM quad_change")
     return removed, graphs
 
 
@@ -90,15 +88,15 @@ def unstage_merged_copies(store: Store, after: int) -> None:
     store.execute(f"DELETE FROM staged WHERE rowid > ? AND (p, s, o) IN ({found})", (after,))
 
 
-def _note_placed(store: Store, condition: str) -> int:
-    """Fill the working table `placed` with the distinct staged statements that enter or leave a graph."""
-    store.scratch("placed", ASSERTED["quad"])
-    return store.include("placed", f"SELECT g, p, s, o FROM staged WHERE {condition} ORDER BY g, p, s, o")
+def _note_changes(store: Store, condition: str) -> int:
+    """Fill the working table `quad_change` with the distinct staged statements that enter or leave a graph."""
+    store.scratch("quad_change", ASSERTED["quad"])
+    return store.include("quad_change", f"SELECT g, p, s, o FROM staged WHERE {condition} ORDER BY g, p, s, o")
 
 
-def _count_placed(store: Store, sign: int) -> None:
+def _count_changes(store: Store, sign: int) -> None:
     store.execute(f"""
         INSERT INTO named_graph
-        SELECT g, {sign} * count(*) FROM placed WHERE g != 0 GROUP BY g
+        SELECT g, {sign} * count(*) FROM quad_change WHERE g != 0 GROUP BY g
         ON CONFLICT DO UPDATE SET statements = statements + excluded.statements
     """)
