@@ -6,6 +6,7 @@ Each method imports what only it needs, since a simple query takes less time tha
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, BinaryIO, Self
 
@@ -13,24 +14,29 @@ from filterrefine.context import CallContext
 from filterrefine.engine.backend import Backend
 from filterrefine.errors import InputError, TimeLimitError
 from filterrefine.filter.atoms import ClassAtom, Variable
-from filterrefine.options import Options, Progress, no_progress
+from filterrefine.options import LabelOf, Options, Progress, no_progress
 from filterrefine.reading.vocabulary import DEFINED
 from filterrefine.results import Individuals, Rows
 
 if TYPE_CHECKING:
     from rdflib import Graph
 
+    from filterrefine.reading.sources import Source
     from filterrefine.services.approximation import Approximation
     from filterrefine.services.check import Consistency
     from filterrefine.services.classify import Hierarchy
     from filterrefine.services.explain import Explanation
     from filterrefine.services.export import Export
+    from filterrefine.services.info import Info
     from filterrefine.services.islands.decomposition import Decomposition
     from filterrefine.services.islands.island import Island
     from filterrefine.services.islands.partition import Partition
     from sroiq.concepts import Concept
 
-    Input = str | os.PathLike[str] | Graph
+    # owlready2 has no type annotations, so its objects are `Any`.
+    Input = str | os.PathLike[str] | Graph | Any
+    Expression = str | Any
+    Name = str | Any
 
 
 class KnowledgeBase:
@@ -63,17 +69,16 @@ class KnowledgeBase:
         strict: bool = False,
         **options: Any,
     ) -> int:
-        """Add files, folders or rdflib graphs, all or nothing. Returns the number of statements that were new.
+        """Add files, folders, rdflib graphs, or owlready2 worlds and ontologies, all or nothing.
 
-        Statements that their input puts in no named graph go into `graph`, if it is given.
+        Returns the number of statements that were new. Those that their input puts in no named graph go into `graph`.
         Small flaws of the inputs are reported by `load_warnings`; with `strict` they raise `InputError`.
         A load that the time limit stops is undone, and raises `TimeLimitError`.
         """
         from filterrefine.engine import updates
-        from filterrefine.reading.sources import expand
 
         self.backend.load_warnings = []
-        context, sources = self.backend.new_context(options), expand(inputs)
+        context, sources = self.backend.new_context(options), _sources(inputs, with_imports=True)
         added = self.backend.handle.change(
             lambda store: updates.load(store, sources, allow_network, strict, context, graph), may_create=True
         )
@@ -90,30 +95,72 @@ class KnowledgeBase:
         With `graph` they leave only that named graph, and without inputs all of its statements do.
         """
         from filterrefine.engine import updates
-        from filterrefine.reading.sources import expand
 
-        context, sources = self.backend.new_context(options), expand(inputs)
+        context, sources = self.backend.new_context(options), _sources(inputs, with_imports=False)
         return self.backend.handle.change(
             lambda store: updates.remove(store, sources, context, graph), may_create=False
         )
 
-    def instances(self, expression: str, **options: Any) -> Individuals:
-        """The named individuals that are entailed to be in a class expression, written in Manchester syntax."""
+    def info(self, **options: Any) -> Info:
+        """What the store holds. It takes no reasoning, and its cost does not grow with the data."""
+        from filterrefine.services.info import info
+
+        with self.backend.call(options, reads_data=False) as context:
+            return info(self.backend.engine, context)
+
+    def labels(self, language: str | None = None) -> LabelOf:
+        """A function from an IRI to its label or None, for the argument `labels`. It works until `close`."""
+        from filterrefine.store.labels import Labels
+
+        Labels(self.backend.store, language)  # refuses a bad language now
+        return lambda iri: Labels(self.backend.store, language).of(iri)
+
+    def instances(self, expression: Expression, *, direct: bool = False, **options: Any) -> Individuals:
+        """The named individuals that are entailed to be in a class expression, written in Manchester syntax.
+
+        With `direct`, only those that are in no named class strictly below it.
+        """
         with self.backend.call(options) as context:
-            individual = Variable("individual")
-            atom = ClassAtom(self._concept(expression), individual)
-            rows = self.backend.engine.match([atom], [individual], context, ordered=True)
+            engine, concept, individual = self.backend.engine, self._concept(expression), Variable("individual")
+            rows: Iterable[tuple[str, ...]]
+            if direct:
+                from filterrefine.services.direct import direct_instances
+
+                rows = zip(direct_instances(engine, concept, context))
+            else:
+                rows = engine.match([ClassAtom(concept, individual)], [individual], context, ordered=True)
             named = (row for row in rows if not row[0].startswith("_:"))
             result = Individuals(["individual"], named, context, self.backend.store.prefixes)
             return self.backend.started(result, context)
 
-    def types(self, individual: str | None = None, **options: Any) -> Rows:
-        """The named classes of one individual, or of every named individual, except those of RDF, RDFS and OWL."""
+    def types(self, individual: Name | None = None, *, direct: bool = False, **options: Any) -> Rows:
+        """The named classes of one individual, or of every named individual, except those of RDF, RDFS and OWL.
+
+        With `direct`, only the most specific ones.
+        """
         with self.backend.call(options) as context:
-            iri = None if individual is None else self.backend.names.resolve(str(individual), "individual")
-            rows = (row for row in self.backend.engine.types(context, iri) if row[1] not in DEFINED)
+            engine, iri = self.backend.engine, None if individual is None else self._individual(individual)
+            if direct:
+                from filterrefine.services.direct import most_specific_types
+
+                pairs = most_specific_types(engine, context, iri, blanks=False)
+            else:
+                pairs = engine.types(context, iri)
+            rows = (row for row in pairs if row[1] not in DEFINED)
             result = Rows(["individual", "class"], rows, context, self.backend.store.prefixes)
             return self.backend.started(result, context)
+
+    def subclasses(
+        self, expression: Expression, *, direct: bool = False, equivalent: bool = False, **options: Any
+    ) -> Rows:
+        """The named classes strictly below a class expression, owl:Nothing included; or the nearest, or its equals."""
+        return self._related(expression, "equivalent" if equivalent else "below", direct, options)
+
+    def superclasses(
+        self, expression: Expression, *, direct: bool = False, equivalent: bool = False, **options: Any
+    ) -> Rows:
+        """The named classes strictly above a class expression, owl:Thing included; or the nearest, or its equals."""
+        return self._related(expression, "equivalent" if equivalent else "above", direct, options)
 
     def sparql(self, query: str, **options: Any) -> Any:
         """Rows for SELECT, an Answer for ASK, and Triples for CONSTRUCT and DESCRIBE."""
@@ -122,29 +169,44 @@ class KnowledgeBase:
         with self.backend.call(options) as context:
             return self.backend.started(run_sparql(self.backend.engine, query, context), context)
 
-    def check(self, **options: Any) -> Consistency:
+    def check(self, *, labels: LabelOf | None = None, **options: Any) -> Consistency:
         """True if consistent. Otherwise the result has a minimal conflict, or says why there is no verdict."""
-        return checked(self.backend, options)
+        return checked(self.backend, options, labels=labels)
 
-    def explain(self, individual: str, expression: str, **options: Any) -> Explanation:
-        """A minimal set of statements that makes the individual an instance, or the stage that ruled it out."""
+    def explain(
+        self, individual: Name, expression: Expression | None = None, *, labels: LabelOf | None = None, **options: Any
+    ) -> Explanation:
+        """A minimal set of statements that entails an axiom in Manchester syntax, or the stage that ruled it out.
+
+        With two arguments, the axiom is that the individual is an instance of the expression.
+        """
+        from filterrefine.query.manchester import parse_axiom
         from filterrefine.services.explain import Explanation, explain
+        from sroiq.axioms import Axiom, ClassAssertion
 
+        goals: tuple[Axiom, ...]
         try:
             with self.backend.call(options) as context:
-                iri = self.backend.names.resolve(str(individual), "individual")
-                return explain(self.backend.engine, iri, self._concept(expression), context)
+                if expression is not None:
+                    iri = self._individual(individual)
+                    goals = (ClassAssertion(self._concept(expression), iri),)
+                elif isinstance(individual, str):
+                    goals = parse_axiom(individual, self.backend.names)
+                else:
+                    raise InputError("explain takes an axiom as text, or an individual and a class expression")
+                return explain(self.backend.engine, goals, context, labels)
         except TimeLimitError as error:
-            return Explanation(f"{individual} Type {expression}", "undecided", reasons=(str(error),))
+            conclusion = str(individual) if expression is None else f"{individual} Type {expression}"
+            return Explanation(conclusion, "undecided", reasons=(str(error),))
 
-    def classify(self, **options: Any) -> Hierarchy:
+    def classify(self, *, labels: LabelOf | None = None, **options: Any) -> Hierarchy:
         """The hierarchy of the named classes."""
         from filterrefine.services.classify import Hierarchy, classify
         from sroiq.concepts import THING
 
         try:
             with self.backend.call(options) as context:
-                return classify(self.backend.engine, context)
+                return classify(self.backend.engine, context, labels)
         except TimeLimitError as error:
             nothing = {THING.iri: ()}
             return Hierarchy(nothing, nothing, nothing, (), (str(error),), names={THING.iri: "owl:Thing"})
@@ -163,13 +225,13 @@ class KnowledgeBase:
         with self.backend.call(options) as context:
             return export(self.backend.engine, inferred, format, output, context)
 
-    def island(self, individual: str, expression: str | None = None, **options: Any) -> Island:
+    def island(self, individual: Name, expression: Expression | None = None, **options: Any) -> Island:
         """The assertions that decide the class expression for the individual, or else all its named classes."""
         from filterrefine.services.islands.cutting import island_of
         from filterrefine.services.islands.island import Island
 
         with self.backend.call(options) as context:
-            iri = self.backend.names.resolve(str(individual), "individual")
+            iri = self._individual(individual)
             concept = None if expression is None else self._concept(expression)
             return Island(self.backend, iri, island_of(self.backend.engine, iri, concept, context), context)
 
@@ -186,8 +248,8 @@ class KnowledgeBase:
         self,
         parts: int = 2,
         *,
-        satisfiable: Iterable[str] = (),
-        subclass: Iterable[tuple[str, str]] = (),
+        satisfiable: Iterable[Expression] = (),
+        subclass: Iterable[tuple[Expression, Expression]] = (),
         procedure: str = "both",
         output: str | os.PathLike[str] | None = None,
         syntax: str = "turtle",
@@ -224,14 +286,47 @@ class KnowledgeBase:
         else:
             self.backend.abort()
 
-    def _concept(self, expression: str) -> Concept:
+    def _related(self, expression: Expression, relation: str, direct: bool, options: dict[str, Any]) -> Rows:
+        from filterrefine.services.placement import related_classes
+
+        if direct and relation == "equivalent":
+            raise InputError("ask for the direct classes or for the equivalent ones, not for both at once")
+        with self.backend.call(options) as context:
+            found = related_classes(self.backend.engine, self._concept(expression), relation, direct, context)
+            return Rows(["class"], zip(found), context, self.backend.store.prefixes)
+
+    def _concept(self, expression: Expression) -> Concept:
         from filterrefine.query.manchester import parse_class_expression
 
+        if not isinstance(expression, str):
+            from filterrefine.query.owlready import manchester_text
+
+            expression = manchester_text(expression)
         return parse_class_expression(expression, self.backend.names)
+
+    def _individual(self, name: Name) -> str:
+        if not isinstance(name, str):
+            from filterrefine.query.owlready import individual_name
+
+            name = individual_name(name)
+        return self.backend.names.resolve(str(name), "individual")
+
+
+def _sources(inputs: Iterable[Input], *, with_imports: bool) -> list[Source]:
+    from filterrefine.reading.sources import expand
+
+    if "owlready2" in sys.modules:
+        from filterrefine.query.owlready import with_sources
+
+        inputs = with_sources(inputs, with_imports=with_imports)
+    return expand(inputs)
 
 
 def checked(
-    backend: Backend, options: dict[str, Any], on_verdict: Callable[[str], object] = lambda _: None
+    backend: Backend,
+    options: dict[str, Any],
+    on_verdict: Callable[[str], object] = lambda _: None,
+    labels: LabelOf | None = None,
 ) -> Consistency:
     """`KnowledgeBase.check`, which tells the verdict before the search for the details starts."""
     from filterrefine.services.check import Consistency, check
@@ -244,7 +339,7 @@ def checked(
 
     try:
         with backend.call(options) as context:
-            return check(backend.engine, context, tell)
+            return check(backend.engine, context, tell, labels)
     except TimeLimitError as error:
         # The verdict is stored, so only the details are lost.
         context = CallContext()

@@ -16,6 +16,8 @@ ISLAND_METHODS = (
 
 # Called with the name of a stage, the work done and the work in all, if known.
 Progress = Callable[[str, int, int | None], None]
+# Gives the label to show for an IRI, or None.
+LabelOf = Callable[[str], str | None]
 
 
 def no_progress(stage: str, done: int, total: int | None) -> None:

@@ -1,15 +1,16 @@
-"""Minimal sets of axioms that entail a class assertion or have no model."""
+"""Minimal sets of axioms that entail others or have no model."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from sroiq.axioms import Assertion, Axiom, ClassAssertion
-from sroiq.concepts import Not
+from sroiq.axioms import Assertion, Axiom, SubClassOf
 from sroiq.deadline import NEVER, Deadline, OutOfTimeError
 from sroiq.locality import Modules, names_in
+from sroiq.normal import UnsupportedError
 from sroiq.reasoner import Reasoner
+from sroiq.refutations import counterexamples
 
 # Seconds for one subset on the way down. Some subsets are far harder than the whole, and need not be decided.
 PATIENCE = 1.0
@@ -21,20 +22,21 @@ class Justification(NamedTuple):
 
 
 def justify(
-    axioms: Sequence[Axiom], goal: ClassAssertion | None, deadline: Deadline = NEVER, *, patience: float | None = None
+    axioms: Sequence[Axiom], goals: Sequence[Axiom], deadline: Deadline = NEVER, *, patience: float | None = None
 ) -> Justification | None:
-    """Axioms that entail the goal, or without a goal are inconsistent. None if all of them together do not.
+    """Axioms that entail the goals, or without any are inconsistent. None if all of them together do not.
 
     Raises `OutOfTimeError` if that much is not known by the deadline, or after `patience` seconds. Earlier axioms
     are preferred.
     """
     deadline.check()
-    search = _Search(list(dict.fromkeys(axioms)), goal, deadline)
+    search = _Search(list(dict.fromkeys(axioms)), goals, deadline)
     module = search.modules.star(search.names)
     if not search.proves(module, patience):
         return None
     minimal = search.shrink(module)
-    in_order = [search.modules.axioms[position] for position in search.modules.bottom((), sorted(search.best))]
+    start = names_in(*(goal.sub for goal in goals if isinstance(goal, SubClassOf)))
+    in_order = [search.modules.axioms[position] for position in search.modules.bottom(start, sorted(search.best))]
     # What does not follow from the assertions, such as an axiom about the complement of a class, comes last.
     in_order = list(dict.fromkeys([*in_order, *(search.modules.axioms[position] for position in search.best)]))
     return Justification(tuple(sorted(in_order, key=lambda axiom: not isinstance(axiom, Assertion))), minimal)
@@ -55,12 +57,31 @@ def quickxplain(items: list[int], suffices: Callable[[list[int]], bool]) -> list
     return needed([], True, items)
 
 
+def _entail(premises: list[Axiom], goals: Sequence[Axiom], deadline: Deadline) -> bool:
+    """A goal of a sort that is not decided counts as entailed only where it is stated."""
+    if not goals:
+        return not Reasoner(premises).consistent(deadline=deadline)
+    try:
+        cases = [case for goal in goals if goal not in premises for case in counterexamples(goal)]
+    except UnsupportedError:
+        return False
+    if len(cases) == 1:
+        return not Reasoner([*premises, *cases[0][0], *cases[0][1]]).consistent(deadline=deadline)
+    shared = Reasoner(premises)
+    return not any(
+        (Reasoner([*premises, *terminology]) if terminology else shared).consistent(facts, deadline)
+        for terminology, facts in cases
+    )
+
+
 class _Search:
-    def __init__(self, axioms: Sequence[Axiom], goal: ClassAssertion | None, deadline: Deadline) -> None:
+    """Tests subsets of the axioms, as lists of their positions, and remembers the smallest that suffices."""
+
+    def __init__(self, axioms: Sequence[Axiom], goals: Sequence[Axiom], deadline: Deadline) -> None:
         self.modules = Modules(axioms)
-        self.names = names_in(goal) if goal else frozenset()
+        self.names = names_in(*goals)
         self.best = list(range(len(axioms)))  # the smallest subset that is known to suffice
-        self._denial = [ClassAssertion(Not(goal.concept), goal.individual)] if goal else []
+        self._goals = goals
         self._deadline = deadline
         self._verdicts: dict[frozenset[int], bool] = {}
         self._skipped: set[frozenset[int]] = set()
@@ -74,8 +95,8 @@ class _Search:
                 raise OutOfTimeError
             self._skipped.add(key)
             limits = [seconds for seconds in (patience, self._deadline.remaining()) if seconds is not None]
-            reasoner = Reasoner([*(self.modules.axioms[position] for position in sorted(module)), *self._denial])
-            self._verdicts[key] = not reasoner.consistent(deadline=Deadline(min(limits, default=None)))
+            premises = [self.modules.axioms[position] for position in sorted(module)]
+            self._verdicts[key] = _entail(premises, self._goals, Deadline(min(limits, default=None)))
         if self._verdicts[key] and len(module) <= len(self.best):
             self.best = module
         return self._verdicts[key]

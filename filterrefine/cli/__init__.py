@@ -13,12 +13,14 @@ import sys
 import click
 
 from filterrefine.cli.common import FAILED, INCOMPLETE, INCONSISTENT, say
+from filterrefine.cli.completion import complete_parameters
+from filterrefine.cli.examples import epilog
 from filterrefine.collecting import rarer_collections
 from filterrefine.errors import FilterRefineError, InconsistentError, TimeLimitError
 
 COMMANDS = (
-    "load", "remove", "instances", "sparql", "types", "check", "explain", "classify", "export", "serve",
-    "approximate", "island", "partition", "decompose", "eval",
+    "load", "remove", "info", "instances", "types", "subclasses", "superclasses", "sparql", "check", "explain",
+    "classify", "export", "serve", "approximate", "island", "partition", "decompose", "eval", "completion",
 )  # fmt: skip
 
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
@@ -33,6 +35,8 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        command.epilog = epilog(cmd_name)
+        complete_parameters(command)
         return command
 
     def invoke(self, ctx: click.Context) -> None:
@@ -61,7 +65,8 @@ class _Commands(click.Group):
 def group() -> None:
     """Exact answers over OWL 2 ontologies with large data.
 
-    SOURCE is a store, or an ontology file that is loaded into a temporary one.
+    SOURCE is a store, or an ontology file that is loaded into a temporary one. `fr-query info SOURCE` tells what it
+    holds, and `fr-query COMMAND --help` ends with an example.
 
     \b
     Exit status: 0 exact; 1 bad input or a failure; 2 usage;

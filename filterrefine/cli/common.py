@@ -13,7 +13,7 @@ import click
 
 from filterrefine.cli.progress import terminal_progress
 from filterrefine.errors import TimeLimitError
-from filterrefine.options import FILTERS, ISLAND_METHODS, REASONERS, Options, Stats
+from filterrefine.options import FILTERS, ISLAND_METHODS, REASONERS, LabelOf, Options, Stats
 from sroiq.deadline import Deadline
 
 if TYPE_CHECKING:
@@ -46,6 +46,22 @@ sql_option = click.option("--sql", "show_sql", is_flag=True, help="Show the SQL 
 def loading_options(command: F) -> F:
     """Add --allow-network and --strict, which `opened` and `load` take."""
     return _network_option(_strict_option(command))
+
+
+def label_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add --labels and --language; take them as `language`, which is None for no labels, and see `labels_of`."""
+
+    @click.option("--labels", is_flag=True, help="Show labels in place of names. Machine formats keep IRIs.")
+    @click.option("--language", metavar="TAG", help="Show labels, in this language where there is one.  [default: en]")
+    @functools.wraps(command)
+    def with_language(*arguments: Any, labels: bool, language: str | None, **options: Any) -> Any:
+        return command(*arguments, language="" if labels and language is None else language, **options)
+
+    return with_language
+
+
+def labels_of(kb: KnowledgeBase, language: str | None) -> LabelOf | None:
+    return None if language is None else kb.labels(language)
 
 
 _REASONING: list[Callable[[Any], Any]] = [

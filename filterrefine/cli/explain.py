@@ -2,21 +2,25 @@ from typing import Any
 
 import click
 
-from filterrefine.cli.common import finish, opened, reasoning_options, source_argument
+from filterrefine.cli import common
 
 
 @click.command()
-@source_argument
-@click.argument("individual")
-@click.argument("expression")
-@reasoning_options
-def command(source: str, individual: str, expression: str, **options: Any) -> None:
-    """Show why INDIVIDUAL is an instance of EXPRESSION, or what ruled it out.
+@common.source_argument
+@click.argument("subject", metavar="AXIOM|INDIVIDUAL")
+@click.argument("expression", required=False)
+@common.label_options
+@common.reasoning_options
+def command(source: str, subject: str, expression: str | None, language: str | None, **options: Any) -> None:
+    """Show why an axiom or an assertion holds, or what ruled it out.
 
-    An answer comes with a minimal set of axioms and assertions that entails it, in Manchester syntax. Without
-    --timeout, the search for that set stops after a minute.
+    AXIOM is one argument in Manchester syntax, such as 'A SubClassOf B', 'A SubClassOf owl:Nothing', 'x Type A' or
+    'x p y'. INDIVIDUAL and EXPRESSION together ask whether the one is an instance of the other.
+
+    An answer comes with a minimal set of axioms and assertions that entails it. Without --timeout, the search for that
+    set stops after a minute.
     """
-    with opened(source, **options) as kb:
-        explanation = kb.explain(individual, expression)
+    with common.opened(source, **options) as kb:
+        explanation = kb.explain(subject, expression, labels=common.labels_of(kb, language))
     click.echo(str(explanation))
-    finish(explanation)
+    common.finish(explanation)

@@ -25,11 +25,18 @@ from filterrefine.results.formats import ROW_FORMATS
     type=click.Choice([*ROW_FORMATS, *GRAPH_FORMATS], case_sensitive=False),
     help="The last four are for CONSTRUCT and DESCRIBE.  [default: table, or turtle for a graph]",
 )
+@common.label_options
 @common.stats_option
 @common.sql_option
 @common.reasoning_options
 def command(
-    source: str, query: str, result_format: str | None, show_stats: bool, show_sql: bool, **options: Any
+    source: str,
+    query: str,
+    result_format: str | None,
+    language: str | None,
+    show_stats: bool,
+    show_sql: bool,
+    **options: Any,
 ) -> None:
     """Answer a SPARQL 1.1 query.
 
@@ -42,12 +49,15 @@ def command(
     warnings.filterwarnings("ignore", module="rdflib")
     text, name = _read(query)
     with common.opened(source, **options) as kb:
+        labels = common.labels_of(kb, language)
         try:
             result = kb.sparql(text)
         except InputError as error:
             raise InputError(str(error).replace("query, line", f"{name}, line", 1)) from None
         try:
-            result.write(sys.stdout, result_format or ("turtle" if isinstance(result, Triples) else "table"))
+            result.write(
+                sys.stdout, result_format or ("turtle" if isinstance(result, Triples) else "table"), labels=labels
+            )
         finally:
             replay_of(result).abandon()
         common.finish(result, show_stats=show_stats, show_sql=show_sql)

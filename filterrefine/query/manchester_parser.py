@@ -35,22 +35,22 @@ _CONSTRUCTORS: dict[str, tuple[Any, Any]] = {
 
 
 def parse(text: str, names: Names) -> c.Concept:
-    tokens = _QueryTokens(text)
+    tokens = QueryTokens(text)
     try:
-        tree = _QueryParser(tokens).description()
+        tree = QueryParser(tokens).description()
         if tokens.kind != END:
             raise tokens.unexpected("the end")
-        return cast(c.Concept, _Builder(tokens, names).expression(tree, False, 0))
+        return cast(c.Concept, Builder(tokens, names).expression(tree, False, 0))
     except RecursionError:
         raise tokens.error(TOO_DEEP) from None
 
 
-class _QueryTokens(Scanner):
+class QueryTokens(Scanner):
     """Keywords may be in capitals, and an error shows its line with all that could have stood there."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, what: str = "class expression") -> None:
         super().__init__(iter([text.rstrip()]), _PATTERN)
-        self._whole = text
+        self._whole, self._what = text, what
         self._tried: dict[str, Place] = {}
 
     def at(self, *texts: str) -> str:
@@ -71,10 +71,10 @@ class _QueryTokens(Scanner):
         where = f"line {line}, column {column}" if "\n" in self._whole.strip() else f"column {column}"
         start = max(0, column - 1 - _CONTEXT)
         excerpt = self._whole.split("\n")[line - 1][start : column - 1 + _CONTEXT].replace("\t", " ")
-        return InputError(f"class expression, {where}: {cause}\n  {excerpt}\n  {' ' * (column - 1 - start)}^")
+        return InputError(f"{self._what}, {where}: {cause}\n  {excerpt}\n  {' ' * (column - 1 - start)}^")
 
 
-class _QueryParser(ExpressionParser):
+class QueryParser(ExpressionParser):
     """Leaves names as written, since the property before a name decides what kind it is."""
 
     def entity(self, written: str, place: Place, kind: str) -> Tree:
@@ -92,14 +92,16 @@ class _QueryParser(ExpressionParser):
         return Tree("Literal", parts, place)
 
 
-class _Builder:
+class Builder:
+    """Turns trees into expressions, with the names looked up in a store."""
+
     def __init__(self, tokens: Scanner, names: Names) -> None:
         self._error, self._names, self._resolve = tokens.error, names, cache(names.resolve)
 
     def expression(self, node: Any, is_data: bool, depth: int) -> Any:
         """A data range or a class expression."""
         if node.name == "Name":
-            return c.Datatype(self._name(node, "datatype")) if is_data else c.Class(self._name(node, "class"))
+            return c.Datatype(self.name(node, "datatype")) if is_data else c.Class(self.name(node, "class"))
         if depth >= limits.MAX_NESTING:
             raise self._error(TOO_DEEP, node.place)
         match node.name:
@@ -107,7 +109,7 @@ class _Builder:
                 operands = tuple([self.expression(part, is_data, depth + 1) for part in node.parts])
                 return _CONSTRUCTORS[node.name][is_data](operands if operands[1:] else operands[0])
             case "OneOf" if node.parts:
-                members = (self._literal(part) if is_data else self._name(part, "individual") for part in node.parts)
+                members = (self.literal(part) if is_data else self.name(part, "individual") for part in node.parts)
                 return _CONSTRUCTORS[node.name][is_data](tuple(members))
             case "OneOf":
                 raise self._error("an enumeration needs a member", node.place)
@@ -121,7 +123,7 @@ class _Builder:
             raise self._error("a data property needs a datatype or literals here, not a class expression", node.place)
         property_ = node.parts[node.name.endswith("Cardinality")]
         is_inverse = property_.name == "InverseOf"
-        iri = self._name(property_.parts[0] if is_inverse else property_, "property")
+        iri = self.name(property_.parts[0] if is_inverse else property_, "property")
         if self._names.is_object_property(iri):
             try:
                 return self._restriction(node, c.Role(iri, is_inverse), depth + 1)
@@ -147,12 +149,12 @@ class _Builder:
         return {"MinCardinality": least, "MaxCardinality": most}.get(name, c.And((least, most)))
 
     def _restricted(self, node: Any) -> c.Restricted:
-        datatype, facets = self._name(node.parts[0], "datatype"), []
+        datatype, facets = self.name(node.parts[0], "datatype"), []
         for word, value in zip(node.parts[1::2], node.parts[2::2], strict=True):
             facet = word if isinstance(word, str) else _FACETS.get(local_name(word.parts[0].strip("<>")))
             if facet is None:
                 raise self._error(f"unknown facet '{word.parts[0]}'; the facets are {', '.join(FACETS)}", word.place)
-            literal = self._literal(value)
+            literal = self.literal(value)
             is_numeral = value.name == "Name" and literal.datatype != XSD + "boolean"
             is_floating = is_numeral and datatype in (XSD + "float", XSD + "double")
             facets.append((facet, c.Literal(literal.lexical, datatype) if is_floating else literal))
@@ -162,7 +164,7 @@ class _Builder:
             raise self._error(problem, node.place)
         return restricted
 
-    def _literal(self, node: Any) -> c.Literal:
+    def literal(self, node: Any) -> c.Literal:
         text, suffix = node.parts[0], node.parts[1] if node.parts[1:] else ""
         if node.name == "Name":
             if bare := bare_literal(text):
@@ -172,14 +174,14 @@ class _Builder:
         if isinstance(suffix, str):
             return c.Literal(text, LANG_STRING, suffix) if suffix else c.Literal(text)
         written = suffix.parts[0]
-        literal = c.Literal(text, unescaped(written[1:-1]) if written[0] == "<" else self._name(suffix, "datatype"))
+        literal = c.Literal(text, unescaped(written[1:-1]) if written[0] == "<" else self.name(suffix, "datatype"))
         try:
             value_of(literal)
         except IllTypedError as error:
             raise self._error(str(error), node.place) from None
         return literal
 
-    def _name(self, node: Any, kind: str) -> str:
+    def name(self, node: Any, kind: str) -> str:
         if node.name != "Name":
             raise self._error("expected an individual, not a literal, which needs a data property", node.place)
         try:

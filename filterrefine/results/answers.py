@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 from filterrefine.context import CallContext
 from filterrefine.errors import FilterRefineError
-from filterrefine.options import Stats
+from filterrefine.options import LabelOf, Stats
 from filterrefine.results.formats import NO_PREFIXES, write_boolean, write_rows
 from filterrefine.results.replay import Cells, Replay
 from filterrefine.results.table import html_table
@@ -59,10 +59,10 @@ class Result:
     def warnings(self) -> list[str]:
         return list(self._finished().warnings)
 
-    def write(self, stream: TextIO, format: str = "table") -> None:
-        """Write as table, csv, tsv, json or xml, in bounded memory."""
+    def write(self, stream: TextIO, format: str = "table", *, labels: LabelOf | None = None) -> None:
+        """Write as table, csv, tsv, json or xml, in bounded memory. A table shows `labels` in place of IRIs."""
         next(iter(self._rows), None)  # a query that fails at once leaves no header behind
-        write_rows(self.columns, self._rows, stream, format, self._prefixes)
+        write_rows(self.columns, self._rows, stream, format, self._prefixes, labels)
 
     def to_pandas(self) -> Any:
         """A DataFrame of Python values: IRIs as text, literals as numbers, dates or text, None where unbound."""
@@ -112,7 +112,7 @@ class Answer(Result):
             self._context.undecided.clear()
         return self._context
 
-    def write(self, stream: TextIO, format: str = "table") -> None:
+    def write(self, stream: TextIO, format: str = "table", *, labels: LabelOf | None = None) -> None:
         write_boolean(bool(self), stream, format)
 
     def to_pandas(self) -> Any:
@@ -152,14 +152,14 @@ class Triples(Result):
             graph.add(triple)
         return graph
 
-    def write(self, stream: TextIO, format: str = "turtle") -> None:
+    def write(self, stream: TextIO, format: str = "turtle", *, labels: LabelOf | None = None) -> None:
         """Write as turtle, ntriples, rdfxml or jsonld, or as three columns in one of the formats for rows."""
         if format in GRAPH_FORMATS:
             from filterrefine.results.graphs import write_graph
 
             write_graph(self._terms(), stream, format, self._prefixes)
         else:
-            super().write(stream, format)
+            super().write(stream, format, labels=labels)
 
     def _terms(self) -> Iterator[tuple[str, str, str]]:
         return ((s, p, o) for s, p, o in self._rows if s and p and o)

@@ -10,6 +10,7 @@ from types import MappingProxyType
 from typing import TextIO
 
 from filterrefine.errors import InputError
+from filterrefine.options import LabelOf
 from filterrefine.results.replay import Cells
 from filterrefine.results.table import write_table
 from filterrefine.terms import term_literal
@@ -30,11 +31,12 @@ def write_rows(
     stream: TextIO,
     format: str,
     prefixes: Mapping[str, str] = NO_PREFIXES,
+    labels: LabelOf | None = None,
 ) -> None:
-    """Write rows of terms, with None for an unbound cell. Only a table shortens IRIs with the prefixes."""
+    """Write rows of terms, with None for an unbound cell. Only a table uses the prefixes and the labels."""
     _check(format)
     if format == "table":
-        write_table(columns, rows, stream, prefixes)
+        write_table(columns, rows, stream, prefixes, labels)
     else:
         {"csv": _csv, "tsv": _tsv, "json": _json, "xml": _xml}[format](columns, rows, stream)
 

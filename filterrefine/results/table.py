@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TextIO
 
+from filterrefine.options import LabelOf
 from filterrefine.results.replay import Cells
 from filterrefine.terms import STANDARD_PREFIXES, term_literal
 from sroiq.concepts import XSD
@@ -20,10 +21,16 @@ _LOCAL_NAME = re.compile(r"\w([\w.-]*[\w-])?")
 _BARE = {XSD + name for name in ("integer", "decimal", "boolean")}
 
 
-def write_table(columns: Sequence[str], rows: Iterable[Cells], stream: TextIO, prefixes: Mapping[str, str]) -> None:
-    show = _displayer(prefixes)
+def write_table(
+    columns: Sequence[str],
+    rows: Iterable[Cells],
+    stream: TextIO,
+    prefixes: Mapping[str, str],
+    labels: LabelOf | None = None,
+) -> None:
+    show = displayer(prefixes, labels)
     shown = ([show(term) for term in row] for row in rows)
-    header = [_printable(column) for column in columns]
+    header = [printable(column) for column in columns]
     first = list(itertools.islice(shown, MEASURED_ROWS))
     widths = [min(WIDEST_COLUMN, max(map(_width, cells))) for cells in zip(header, *first, strict=True)]
     for cells in itertools.chain([header, ["-" * width for width in widths]], first, shown):
@@ -34,14 +41,15 @@ def write_table(columns: Sequence[str], rows: Iterable[Cells], stream: TextIO, p
 def html_table(columns: Sequence[str], rows: Iterable[Cells], notes: Iterable[str], prefixes: Mapping[str, str]) -> str:
     from html import escape
 
-    show = _displayer(prefixes)
+    show = displayer(prefixes)
     head = "".join(f"<th>{escape(column)}</th>" for column in columns)
     body = "".join("<tr>" + "".join(f"<td>{escape(show(term))}</td>" for term in row) + "</tr>" for row in rows)
     paragraphs = "".join(f"<p>{escape(note)}</p>" for note in notes)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{paragraphs}"
 
 
-def _displayer(prefixes: Mapping[str, str]) -> Callable[[str | None], str]:
+def displayer(prefixes: Mapping[str, str], labels: LabelOf | None = None) -> Callable[[str | None], str]:
+    """How a table writes a term."""
     known = {**STANDARD_PREFIXES, **prefixes}
     longest_first = sorted(known.items(), key=lambda item: (-len(item[1]), item[0]))
 
@@ -55,19 +63,19 @@ def _displayer(prefixes: Mapping[str, str]) -> Callable[[str | None], str]:
         if term is None:
             return ""
         if not term.startswith('"'):
-            return _printable(short(term))
+            return printable((labels and labels(term)) or short(term))
         literal = term_literal(term)
         if literal.datatype in _BARE:
-            return _printable(literal.lexical)
+            return printable(literal.lexical)
         if literal.language:
-            return _printable(f'"{literal.lexical}"@{literal.language}')
+            return printable(f'"{literal.lexical}"@{literal.language}')
         suffix = "" if literal.datatype == XSD + "string" else f"^^{short(literal.datatype)}"
-        return _printable(f'"{literal.lexical}"{suffix}')
+        return printable(f'"{literal.lexical}"{suffix}')
 
     return show
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Data must not drive the terminal."""
     if text.isprintable():
         return text

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 from filterrefine.context import CallContext
 from filterrefine.engine.engine import Engine
+from filterrefine.options import LabelOf
 from filterrefine.services.evidence import effort, find_justification
+from filterrefine.services.explain import Explanation
+from filterrefine.services.roots import root_classes
 from filterrefine.services.subsumption import Subsumptions
 from filterrefine.store.names import Names
-from filterrefine.writing.manchester import render
-from sroiq.axioms import Axiom
-from sroiq.deadline import OutOfTimeError
+from filterrefine.writing.manchester import Short, render
+from sroiq.axioms import Axiom, SubClassOf
+from sroiq.concepts import NOTHING, Class
+from sroiq.deadline import Deadline, OutOfTimeError
 
 DEFAULT_SECONDS = 5  # for the details; the verdict takes as long as it needs
 LONGEST_UNSHRUNK = 100  # statements; a longer conflict that is not minimal helps nobody
@@ -32,6 +36,7 @@ class Consistency:
     unsatisfiable: tuple[str, ...] = ()  # IRIs
     unsatisfiable_names: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  # where the search for the conflict or those classes was cut short
+    roots: Mapping[str, Explanation] = field(default_factory=dict, hash=False)  # by IRI; the other classes inherit
 
     @property
     def complete(self) -> bool:
@@ -47,7 +52,13 @@ class Consistency:
             heading, entries = "A minimal conflict:" if self.minimal else "A conflict:", self.conflict
         else:
             heading, entries = "Unsatisfiable classes:", self.unsatisfiable_names
-        return [heading, *(f"  {entry}" for entry in entries)] if entries else []
+        lines = [heading, *(f"  {entry}" for entry in entries)] if entries else []
+        for iri, root in self.roots.items():
+            lines.append(
+                f"{self.unsatisfiable_names[self.unsatisfiable.index(iri)]} is a root. It is unsatisfiable by:"
+            )
+            lines += (f"  {statement}" for statement in root.statements or ())
+        return lines
 
     def __bool__(self) -> bool:
         return bool(self.consistent)
@@ -56,12 +67,17 @@ class Consistency:
         return "\n".join([self.verdict, *self.details()])
 
 
-def check(engine: Engine, context: CallContext, on_verdict: Callable[[str], object] = lambda _: None) -> Consistency:
+def check(
+    engine: Engine,
+    context: CallContext,
+    on_verdict: Callable[[str], object] = lambda _: None,
+    labels: LabelOf | None = None,
+) -> Consistency:
     """`on_verdict` hears the verdict before the search for the details starts."""
     with engine.store.snapshot():
         result = _decide(engine, context)
         on_verdict(result.verdict)
-        return _diagnose(engine, result, context)
+        return _diagnose(engine, result, context, Names(engine.store).shown(labels))
 
 
 def _decide(engine: Engine, context: CallContext) -> Consistency:
@@ -74,9 +90,9 @@ def _decide(engine: Engine, context: CallContext) -> Consistency:
     return Consistency(None, tuple(context.reasons) or ("reasoning stopped before it reached a verdict",))
 
 
-def _diagnose(engine: Engine, result: Consistency, context: CallContext) -> Consistency:
+def _diagnose(engine: Engine, result: Consistency, context: CallContext, short: Short) -> Consistency:
     """Add the details to a verdict, with bounded effort."""
-    short, deadline = Names(engine.store).short, effort(context, DEFAULT_SECONDS)
+    deadline = effort(context, DEFAULT_SECONDS)
     if result.consistent is not False:
         if result.consistent is None and deadline.passed():
             return result
@@ -89,9 +105,10 @@ def _diagnose(engine: Engine, result: Consistency, context: CallContext) -> Cons
         doubts = [reason for reason in subsumptions.doubts() if reason not in result.reasons]
         warnings += tuple(f"more classes may be unsatisfiable; {reason}" for reason in doubts)
         names = tuple(map(short, found))
-        return replace(result, unsatisfiable=tuple(found), unsatisfiable_names=names, warnings=warnings)
+        result = replace(result, unsatisfiable=tuple(found), unsatisfiable_names=names, warnings=warnings)
+        return _with_roots(engine, result, effort(context, DEFAULT_SECONDS), short)
     try:
-        conflict = find_justification(engine.store, engine.conflict_seeds(), None, deadline)
+        conflict = find_justification(engine.store, engine.conflict_seeds(), (), deadline)
     except OutOfTimeError:
         return replace(result, warnings=(f"time ran out before the conflict was located; {_ADVICE}",))
     if conflict is None:
@@ -103,3 +120,18 @@ def _diagnose(engine: Engine, result: Consistency, context: CallContext) -> Cons
             return result
     statements = tuple(render(axiom, short) for axiom in conflict.axioms)
     return replace(result, conflict=statements, axioms=conflict.axioms, minimal=conflict.minimal)
+
+
+def _with_roots(engine: Engine, result: Consistency, deadline: Deadline, short: Short) -> Consistency:
+    roots: dict[str, Explanation] = {}
+    try:
+        for iri, proof in root_classes(engine.store, result.unsatisfiable, deadline):
+            if not proof.minimal:
+                raise OutOfTimeError
+            conclusion = render(SubClassOf(Class(iri), NOTHING), short)
+            statements = tuple(render(axiom, short) for axiom in proof.axioms)
+            roots[iri] = Explanation(conclusion, "proved", statements, proof.axioms, minimal=True)
+    except OutOfTimeError:
+        warning = f"time ran out before all root unsatisfiable classes were explained; {_ADVICE}"
+        result = replace(result, warnings=(*result.warnings, warning))
+    return replace(result, roots=roots)

@@ -10,22 +10,21 @@ from typing import TextIO
 
 from filterrefine.context import CallContext
 from filterrefine.engine.engine import Engine
-from filterrefine.errors import InconsistentError
+from filterrefine.options import LabelOf
 from filterrefine.results.formats import write_rows
-from filterrefine.services.subsumption import Subsumptions
+from filterrefine.services.placement import doubts
+from filterrefine.services.taxonomy import OUT_OF_TIME, Relation, taxonomy_of
 from filterrefine.store.names import Names
 from sroiq.concepts import NOTHING, THING
-
-_Relation = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
 class Hierarchy:
     """Each mapping has the IRI of each satisfiable class, and owl:Thing, as keys. `str()` gives an indented tree."""
 
-    parents: _Relation  # the direct superclasses
-    equivalents: _Relation  # the others that are the same class
-    ancestors: _Relation  # every other class above it, equivalents included, but not owl:Thing
+    parents: Relation  # the direct superclasses
+    equivalents: Relation  # the others that are the same class
+    ancestors: Relation  # every other class above it, equivalents included, but not owl:Thing
     unsatisfiable: tuple[str, ...]
     reasons: tuple[str, ...] = ()  # why subsumptions may be missing
     undecided: tuple[str, ...] = ()  # the classes that may have more ancestors
@@ -76,46 +75,24 @@ class Hierarchy:
             yield from (f"  {self.names[name]}" for name in sorted(self.unsatisfiable, key=in_order))
 
 
-def classify(engine: Engine, context: CallContext) -> Hierarchy:
+def classify(engine: Engine, context: CallContext, labels: LabelOf | None = None) -> Hierarchy:
     """Raises `InconsistentError` if the knowledge base has no model."""
     with engine.store.snapshot():
         engine.require_consistency(context)
         # Before the reasoning, which may use up the time limit.
-        short = Names(engine.store).short
-        names = {name: short(name) for name in (*engine.store.schema.classes, THING.iri, NOTHING.iri)}
-        with context.stage("classification"):
-            subsumptions = Subsumptions(engine, context.deadline)
-            above, undecided = subsumptions.superclasses(context)
-        for reason in subsumptions.doubts():
+        shown = Names(engine.store).shown(labels)
+        names = {name: shown(name) for name in (*engine.store.schema.classes, THING.iri, NOTHING.iri)}
+        taxonomy = taxonomy_of(engine, context)
+        for reason in doubts(engine, taxonomy, None, context):
             context.incomplete(reason)
-    if undecided:
-        context.incomplete("the time limit was reached before all superclasses were found")
-    for name, others in above.items():
-        others |= {name, THING.iri}
-    if undecided:
-        _close(above)
-    unsatisfiable = tuple(sorted(name for name in above if NOTHING.iri in above[name]))
-    if THING.iri in unsatisfiable:
-        raise InconsistentError("the knowledge base is inconsistent; `fr-query check` shows a conflict")
-    above = {name: above[name] for name in sorted(above) if NOTHING.iri not in above[name]}
-    strictly = {name: {other for other in above[name] if name not in above[other]} for name in above}
+    if taxonomy.undecided:
+        context.incomplete(OUT_OF_TIME)
     return Hierarchy(
-        {
-            name: tuple(sorted(others.difference(*map(strictly.__getitem__, others))))
-            for name, others in strictly.items()
-        },
-        {name: tuple(sorted(above[name] - strictly[name] - {name})) for name in above},
-        {name: tuple(sorted(above[name] - {name, THING.iri})) for name in above},
-        unsatisfiable,
+        dict(taxonomy.parents),
+        dict(taxonomy.equivalents),
+        {name: tuple(sorted(taxonomy.above(name) - {name, THING.iri})) for name in taxonomy.parents},
+        taxonomy.unsatisfiable,
         tuple(context.reasons),
-        tuple(undecided),
+        tuple(sorted(taxonomy.undecided)),
         names,
     )
-
-
-def _close(above: dict[str, set[str]]) -> None:
-    """Make the relation transitive, which one that was cut short need not be."""
-    for others in above.values():
-        new = set(others)
-        while new := set[str]().union(*(above.get(other, ()) for other in new)) - others:
-            others |= new

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cache
 
 from approx.datalog.doubts import Doubts, Question
@@ -29,6 +30,10 @@ class TerminologyDoubts:
     def about_classes(self, with_assertions: bool) -> list[str]:
         """For the subsumptions between all named classes."""
         return self._found(Symbols(self._classes), None, True, with_assertions)
+
+    def about_some(self, classes: Iterable[str], with_assertions: bool) -> list[str]:
+        """For the superclasses of these."""
+        return self._find(Symbols(frozenset(self._form.classes[iri] for iri in classes)), None, True, with_assertions)
 
     def about(self, axiom: Axiom, with_assertions: bool) -> list[str]:
         match axiom:

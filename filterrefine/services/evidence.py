@@ -8,8 +8,9 @@ from contextlib import suppress
 from filterrefine.context import CallContext
 from filterrefine.services.neighbourhood import Neighbourhoods
 from filterrefine.store.assertions import assertions_of
-from filterrefine.store.store import Store
-from sroiq.axioms import Assertion, Axiom, ClassAssertion
+from filterrefine.store.store import Store, per_state
+from filterrefine.terms import literal_term
+from sroiq.axioms import Assertion, Axiom, ClassAssertion, DataAssertion, RoleAssertion
 from sroiq.deadline import Deadline, OutOfTimeError
 from sroiq.justification import PATIENCE, Justification, justify
 from sroiq.locality import Locality, Modules, names_in
@@ -25,26 +26,33 @@ def effort(context: CallContext, default_seconds: float) -> Deadline:
 
 
 def find_justification(
-    store: Store, seeds: Sequence[str], goal: ClassAssertion | None, deadline: Deadline
+    store: Store, seeds: Sequence[str], goals: Sequence[Axiom], deadline: Deadline
 ) -> Justification | None:
-    """Grow a neighbourhood of the seeds until it proves the goal, or without one is inconsistent; then shrink it.
+    """Grow a neighbourhood of the seeds until it proves the goals, or without any is inconsistent; then shrink it.
 
     Raises `OutOfTimeError` if there is no proof by the deadline.
     """
-    names = names_in(goal) if goal else frozenset()
-    module = [store.schema.axioms[position] for position in Modules(store.schema.axioms).top(names)]
+    names, modules, stated = names_in(*goals), _modules(store), store.schema.axioms
+    if goals and all(is_stated(store, goal) for goal in goals) and (found := justify(goals, goals, deadline)):
+        return found
+    if goals and not any(isinstance(goal, Assertion) for goal in goals):
+        # The terminology mostly decides alone, and far less of it follows from the names than leads to them.
+        following = [stated[at] for at in modules.bottom(names) if not isinstance(stated[at], Assertion)]
+        if found := justify(following, goals, deadline):
+            return found
+    module = [stated[position] for position in modules.top(names)]
     terminology: list[Axiom] = [axiom for axiom in module if not isinstance(axiom, Assertion)]
     locality = Locality(names | names_in(*module), others_full=True)
 
     def matters(assertion: Assertion) -> bool:
         return not locality.is_local(assertion)
 
-    seeds = [*seeds, *(sorted(signature([goal.concept]).individuals) if goal else ())]
+    seeds = list(dict.fromkeys([*seeds, *sorted(signature(goals).individuals)]))
     neighbourhoods = Neighbourhoods(store, matters, {*seeds, *signature(terminology).individuals}, deadline)
     patience = PATIENCE
     for assertions in _samples(neighbourhoods, seeds, terminology, names):
         with suppress(OutOfTimeError):
-            if found := justify([*assertions, *terminology], goal, deadline, patience=patience):
+            if found := justify([*assertions, *terminology], goals, deadline, patience=patience):
                 return found
         deadline.check()
         patience *= 1.5
@@ -52,7 +60,29 @@ def find_justification(
     for assertion in filter(matters, assertions_of(store).everything()):
         deadline.check()
         everything.append(assertion)
-    return justify([*everything, *terminology], goal, deadline)
+    return justify([*everything, *terminology], goals, deadline)
+
+
+@per_state
+def _modules(store: Store) -> Modules:
+    return Modules(store.schema.axioms)
+
+
+def is_stated(store: Store, axiom: Axiom) -> bool:
+    if axiom in _stated(store):
+        return True
+    if isinstance(axiom, ClassAssertion):
+        return axiom in assertions_of(store).classes_of(axiom.individual)
+    if isinstance(axiom, RoleAssertion | DataAssertion):
+        value = axiom.object if isinstance(axiom, RoleAssertion) else literal_term(axiom.value)
+        predicate = axiom.role if isinstance(axiom, RoleAssertion) else axiom.property
+        return bool(list(store.triples(axiom.subject, predicate, value)))
+    return False
+
+
+@per_state
+def _stated(store: Store) -> frozenset[Axiom]:
+    return frozenset(store.schema.axioms)
 
 
 def _samples(

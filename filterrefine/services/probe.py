@@ -23,6 +23,7 @@ class Probe:
 
     def __init__(self, layer: Layer, classes: Mapping[int, str]) -> None:
         self._layer, self.names, self.iris = layer, frozenset([*classes, BOTTOM]), {**classes, BOTTOM: NOTHING.iri}
+        self.form = layer.form
         # The upper bounds know nothing of the probe. Keys and rules need them, so then an island can only refute.
         self._can_prove = not (layer.form.keys or layer.form.rules)
         free = frozenset(range(layer.form.size)) if self._can_prove else NO_NAMES
@@ -30,10 +31,13 @@ class Probe:
         self._checker = IslandChecker(layer.form, self._builder.border)
         self._island = cache(self._build)
 
-    def above(self, given: int, asked: Names, deadline: Deadline) -> tuple[Names, Names]:
-        """Those of the asked names that are above the given one, and those that may be. BOTTOM is always asked."""
+    def above(self, given: int, asked: Names, deadline: Deadline, *, also: int = TOP) -> tuple[Names, Names]:
+        """Those of the asked names that are above the given one, and those that may be. BOTTOM is always asked.
+
+        The probe has the name `also` as well.
+        """
         tableau, asked = self._checker.tableau, asked if BOTTOM in asked else asked | {BOTTOM}
-        context = tableau.saturation.context(frozenset((TOP, given)), deadline)
+        context = tableau.saturation.context(frozenset((TOP, given, also)), deadline)
         proved = context.names & asked
         if context.is_exact or BOTTOM in proved:
             return proved, NO_NAMES

@@ -128,22 +128,40 @@ class Subsumptions:
         """Why an axiom that was not found to hold may hold after all; without one, any between named classes."""
         if not (self._store.form if self._store.deferred else self._store.core).unsupported:
             return []
-        doubts, with_assertions = terminology_doubts(self._store), bool(self._kept.nominals or self._kept.universal)
+        doubts, with_assertions = terminology_doubts(self._store), self.depends_on_assertions
         if refuted is None:
             return doubts.about_classes(with_assertions)
         return doubts.about(refuted, with_assertions or _uses_top(refuted) or bool(signature([refuted]).individuals))
 
-    def superclasses(self, context: CallContext) -> tuple[dict[str, set[str]], list[str]]:
-        """What is above each class and owl:Thing, and the classes of which that may not be all."""
-        known, found = self._kept.above, {name: set[str]() for name in (THING.iri, *self._classes)}
-        # Under a time limit, a hard class waits until the others have had their turn.
-        for patience in (FIRST_PATIENCE, None)[self._deadline.remaining() is None :]:
-            for name in context.paced("classifying", found, len(found)):
-                with suppress(OutOfTimeError):
-                    if name not in known:
-                        known[name] = frozenset(self._above(name, None, context, patience))
-        for name, above in found.items():
-            above.update(known.get(name, ()))
+    def doubts_about(self, classes: Collection[str] | None) -> list[str]:
+        """Why these classes, or any, may have more superclasses than were found."""
+        if classes is None or not self.doubts():
+            return self.doubts()
+        return terminology_doubts(self._store).about_some(classes, self.depends_on_assertions)
+
+    @property
+    def depends_on_assertions(self) -> bool:
+        """Whether they can bear on a subsumption between named classes."""
+        return bool(self._kept.nominals or self._kept.universal)
+
+    def superclasses(
+        self, context: CallContext, of: Collection[str] | None = None
+    ) -> tuple[dict[str, set[str]], list[str]]:
+        """What is above owl:Thing and each class, and the classes of which that may not be all.
+
+        With `of`, only for those classes and the ones above them.
+        """
+        known, found = self._kept.above, dict[str, set[str]]()
+        names = [THING.iri, *(self._classes if of is None else sorted(self._store.schema.classes.intersection(of)))]
+        while names:
+            # Under a time limit, a hard class waits until the others have had their turn.
+            for patience in (FIRST_PATIENCE, None)[self._deadline.remaining() is None :]:
+                for name in context.paced("classifying", names, len(names)):
+                    with suppress(OutOfTimeError):
+                        if name not in known:
+                            known[name] = frozenset(self._above(name, None, context, patience))
+            found.update((name, set(known.get(name, ()))) for name in names)
+            names = [] if of is None else sorted(set[str]().union(*found.values()) - found.keys() - {NOTHING.iri})
         return found, sorted(found.keys() - known.keys())
 
     def unsatisfiable(self) -> tuple[list[str], list[str]]:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 
 from filterrefine.errors import InputError
+from filterrefine.options import LabelOf
+from filterrefine.store.labels import LABEL_PROPERTIES
 from filterrefine.store.store import Store, per_state
 from filterrefine.terms import OBO, STANDARD_PREFIXES, is_blank, literal_term, obo_iri, term_literal
 from sroiq import concepts
 from sroiq.clauses import INTERNAL
-from sroiq.concepts import OWL, RDFS, XSD, Literal
+from sroiq.concepts import OWL, XSD, Literal
 
-LABEL_PROPERTIES = (RDFS + "label", "http://www.w3.org/2004/02/skos/core#prefLabel")
 KINDS = ("class", "property", "individual", "datatype")
 KEYWORDS = frozenset(("and", "or", "not", "that", "some", "only", "value", "min", "max", "exactly", "self", "inverse"))
 SUGGESTIONS = 5
@@ -95,6 +97,12 @@ class Names:
                 message += f"; did you mean {', '.join(near)}?"
             raise InputError(message)
 
+    def knows(self, text: str, kind: str) -> bool:
+        """Whether the text names any entity of that kind."""
+        check_text(unescaped(text))
+        with self._store.snapshot():
+            return bool(self._meanings(text, kind))
+
     def is_object_property(self, iri: str) -> bool:
         return iri in self._store.schema.object_properties or iri in (concepts.TOP_ROLE.iri, concepts.BOTTOM_ROLE.iri)
 
@@ -109,6 +117,19 @@ class Names:
             with self._store.snapshot():
                 known[iri] = self._shortest(iri)
         return known[iri]
+
+    def shown(self, labels: LabelOf | None) -> Callable[[str], str]:
+        """How to write IRIs: as quoted labels where there are any, with the name too where several have one label."""
+        from filterrefine.writing.manchester import quoted
+
+        def labelled(iri: str) -> str:
+            if labels is None or (label := labels(iri)) is None:
+                return self.short(iri)
+            with self._store.snapshot():
+                is_shared = any(len(self._labelled(label, kind)) > 1 for kind in KINDS if self._is(iri, kind))
+                return quoted(label, "'") + f" ({self._qualified(iri)})" * is_shared
+
+        return self.short if labels is None else cache(labelled)
 
     def near(self, iri: str, kind: str) -> list[str]:
         """The names, ready to be shown and typed, that are most like an IRI or a name. The best comes first."""

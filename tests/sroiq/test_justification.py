@@ -35,14 +35,14 @@ def test_a_module_entails_what_the_whole_does(axioms, concept, individual):
 
 def test_a_justification_reads_from_the_assertions_to_the_goal():
     axioms = random.Random(0).sample([*CHAIN, *DETOURS], 41)
-    assert justify(axioms, GOAL) == (tuple(CHAIN), True)
-    assert justify(axioms, ClassAssertion(Not(Class("C20")), "x")) is None
-    assert justify(axioms, None) is None
+    assert justify(axioms, [GOAL]) == (tuple(CHAIN), True)
+    assert justify(axioms, [ClassAssertion(Not(Class("C20")), "x")]) is None
+    assert justify(axioms, []) is None
 
 
 def test_hard_subsets_do_not_spoil_minimality(monkeypatch):
     monkeypatch.setattr(justification, "PATIENCE", 0)
-    assert justify([*DETOURS, *CHAIN], GOAL) == (tuple(CHAIN), True)
+    assert justify([*DETOURS, *CHAIN], [GOAL]) == (tuple(CHAIN), True)
 
 
 def test_what_is_cut_short_still_entails_the_goal():
@@ -52,8 +52,8 @@ def test_what_is_cut_short_still_entails_the_goal():
         def passed(self):
             return next(self.checks) > 6
 
-    found = justify([*DETOURS, *CHAIN], GOAL, AfterSomeChecks())
+    found = justify([*DETOURS, *CHAIN], [GOAL], AfterSomeChecks())
     assert not found.minimal
     assert set(found.axioms) >= set(CHAIN)
     with pytest.raises(OutOfTimeError):
-        justify(CHAIN, GOAL, Deadline(0))
+        justify(CHAIN, [GOAL], Deadline(0))

@@ -79,7 +79,8 @@ def test_only_a_proof_outlasts_an_unsupported_axiom(run):
 
 def test_check_lists_unsatisfiable_classes(run):
     result = run("check")
-    assert (result.exit_code, result.stdout) == (0, "consistent\nUnsatisfiable classes:\n  Prodigy\n")
+    assert result.exit_code == 0
+    assert result.stdout.startswith("consistent\nUnsatisfiable classes:\n  Prodigy\nProdigy is a root.")
 
 
 def test_check_shows_a_conflict(run):
