@@ -75,7 +75,7 @@ def evaluate(
 def _trial(store: Path, load: list[Path], queries: list[tuple[str, bool]], **options: Any) -> dict[str, Any]:
     job = {"store": str(store), "load": list(map(str, load)), "queries": queries, "options": options}
     command = [sys.executable, "-P", "-m", "filterrefine.evaluation.trial"]
-    done = subprocess.run(command, input=json.dumps(job), capture_output=True, text=True)
+    done = subprocess.run(command, input=json.dumps(job), capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode:
         cause = done.stderr.strip().rpartition("\n")[2]
         raise FilterRefineError(f"a measuring process ended with status {done.returncode}: {cause}")

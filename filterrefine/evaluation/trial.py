@@ -7,23 +7,13 @@ import json
 import sys
 import time
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from filterrefine.errors import FilterRefineError, InputError
+from filterrefine.evaluation.memory import peak_megabytes
 from filterrefine.knowledge_base import KnowledgeBase
 from filterrefine.query.manchester import parse_class_expression
 from filterrefine.refine.methods import island_method
-
-
-def peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():
-        # On Linux, getrusage would include the peak of the parent.
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1000
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def _ask(kb: KnowledgeBase, text: str, is_sparql: bool, islands: str) -> dict[str, Any]:

@@ -26,7 +26,8 @@ from sroiq.walk import parts, rebuilt, signature
 
 Task = tuple[Sequence[Assertion], Sequence[tuple[str, Concept]]]
 
-ISLANDS_IN_A_FILE, FILES_IN_A_START = 200, 200
+# Each file is an argument, and a command on Windows has at most 32,767 characters.
+ISLANDS_IN_A_FILE, FILES_IN_A_START = 200, 100 if os.name == "nt" else 200
 _OURS = "urn:filterrefine:"
 _LINE = re.compile(r"^(Type|SubClassOf|EquivalentClasses)\( ((?:<[^>]*>\s*)+)\)$", re.MULTILINE)
 _INDIVIDUAL_FIELDS = ("individual", "individuals", "subject", "object")
@@ -41,7 +42,9 @@ def java_command() -> list[str]:
     if java is None:
         raise InputError("HermiT needs Java, and there is no `java` on the PATH")
     folder = Path(found.origin).with_name("hermit")
-    return [java, "-Dfile.encoding=UTF-8", "-cp", os.pathsep.join([str(folder), str(folder / "HermiT.jar")])]
+    # From Java 18 on, the output has the system's encoding unless it is set apart from that of files.
+    encodings = [f"-D{stream}.encoding=UTF-8" for stream in ("file", "stdout", "stderr")]
+    return [java, *encodings, "-cp", os.pathsep.join([str(folder), str(folder / "HermiT.jar")])]
 
 
 def write_for_hermit(axioms: Iterable[Axiom], path: Path) -> str:
@@ -125,7 +128,9 @@ class Hermit:
     def _realise(self, addresses: list[str], deadline: Deadline) -> Callable[[str], set[str]] | None:
         command = [*self._java, "org.semanticweb.HermiT.cli.CommandLine", "-c", "-I", *addresses]
         try:
-            done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=deadline.remaining())
+            done = subprocess.run(
+                command, capture_output=True, encoding="utf-8", errors="replace", timeout=deadline.remaining()
+            )
         except subprocess.TimeoutExpired:
             return None
         # HermiT reports a file that it cannot read, and goes on to the next.
