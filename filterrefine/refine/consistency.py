@@ -10,17 +10,17 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator
 
-from filterrefine.bounds.graph import LayerGraph
 from filterrefine.bounds.layer import Layer
 from filterrefine.context import RULE_LIMIT, CallContext
 from filterrefine.errors import InconsistentError
 from filterrefine.refine.arranging import Arranger
+from filterrefine.refine.cutting import Cutter, Request
 from filterrefine.refine.verdicts import VerdictCache
 from filterrefine.store.dictionary import intern_literal
 from filterrefine.store.format import UNNAMED_IDS
 from filterrefine.terms import literal_term
-from islands.bounded.builder import ROUNDS_BEFORE_DOUBLING, BoundedIsland, IslandBuilder
-from islands.bounded.checker import Extras, Task
+from islands.bounded.builder import ROUNDS_BEFORE_DOUBLING, BoundedIsland
+from islands.bounded.checker import Extras, Task, Verdict
 from sroiq.clauses import BOTTOM
 from sroiq.problem import ANONYMOUS, BORDER
 from sroiq.sets import connected
@@ -41,8 +41,11 @@ class ConsistencyCheck:
         self._start()
 
     def _start(self) -> None:
-        self._builder = IslandBuilder(self._layer.form, LayerGraph(self._layer))
-        self._cache = VerdictCache(self._layer.store, self._layer.form, self._builder.border)
+        layer = self._layer
+        cutter = Cutter(layer, layer.form)
+        self._builder = cutter.builder
+        # The store's own layer is checked within a change, which no other process can see.
+        self._cache = VerdictCache(layer.store, layer.form, self._builder.border, cutter if layer.base else None)
 
     def run(self) -> None:
         """Work off the table of pending individuals, until it is empty, a conflict is found or time is up."""
@@ -82,11 +85,16 @@ class ConsistencyCheck:
         joins = []
         select = f"SELECT id FROM {layer.components.pending} WHERE id > ? ORDER BY id LIMIT {CHUNK}"
         while not self._conflict and (nodes := [node for (node,) in layer.store.execute(select, (last,))]):
-            islands: list[BoundedIsland] = []
+            islands: list[BoundedIsland | Request] = []
             finished: list[int] = []
             tasks = self._tasks(self._context.paced(STAGE, nodes, total, done), covered, islands, finished)
             verdicts = self._cache.verdicts(tasks, self._context)
             for island, verdict in zip(islands, verdicts, strict=True):
+                if isinstance(island, Request):
+                    if verdict.timed_out or verdict == Verdict(extras=verdict.extras):
+                        finished += () if verdict.timed_out else island.members
+                        continue
+                    island = self._builder.build(island.members)
                 if verdict.inconsistent:
                     self._conflict = self._conflict or list(island.members)
                 elif self._arranger.can_help(self._builder, island, verdict):
@@ -103,14 +111,19 @@ class ConsistencyCheck:
         return joins
 
     def _tasks(
-        self, nodes: Iterable[int], covered: set[int], islands: list[BoundedIsland], finished: list[int]
-    ) -> Iterator[Task]:
+        self, nodes: Iterable[int], covered: set[int], islands: list[BoundedIsland | Request], finished: list[int]
+    ) -> Iterator[Task | Request]:
+        dispatcher = self._cache.dispatcher(self._context)
         for node in nodes:
             if node not in covered:
                 members = self._around([node])
                 if len(members) > 1:
                     covered.update(members)
                     self._layer.components.join(members, node)
+                if dispatcher.workers_cut():
+                    islands.append(request := Request(members))
+                    yield request
+                    continue
                 island = self._builder.build(members)
                 if self._needs_no_search(island):
                     finished.append(node)

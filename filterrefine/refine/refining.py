@@ -8,14 +8,14 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from filterrefine.bounds import quiet
-from filterrefine.bounds.graph import LayerGraph
 from filterrefine.bounds.layer import Layer
 from filterrefine.context import CallContext
 from filterrefine.recent import Recent
+from filterrefine.refine.cutting import Cutter, Request
 from filterrefine.refine.verdicts import VerdictCache
 from filterrefine.store.store import Store, per_state
-from islands.bounded.builder import ROUNDS_BEFORE_DOUBLING, IslandBuilder
-from islands.bounded.checker import Task, questions_about
+from islands.bounded.builder import ROUNDS_BEFORE_DOUBLING
+from islands.bounded.checker import questions_about
 from sroiq.clauses import NO_NAMES, Names, NormalForm
 from sroiq.problem import Question
 from sroiq.relevance import relevant_part
@@ -53,8 +53,9 @@ class Refiner:
         form, names = relevant_part(form or layer.form, asked)
         free = frozenset(range(layer.program.size, form.size))
         self._form, self._has_free_names = form, bool(free)
-        self._builder = IslandBuilder(form, LayerGraph(layer, names), free)
-        self._cache = VerdictCache(layer.store, form, self._builder.border)
+        cutter = Cutter(layer, form, names, free)
+        self._graph, self._builder = cutter.graph, cutter.builder
+        self._cache = VerdictCache(layer.store, form, self._builder.border, cutter)
         self.last_members: Collection[int] | None = ()
 
     def decide(
@@ -84,8 +85,8 @@ class Refiner:
         rounds = 0
         while attempts and not context.deadline.passed():
             made: list[tuple[_Attempt, Sequence[int]]] = []
-            tasks = self._tasks(attempts, open_names, supposed, rounds > ROUNDS_BEFORE_DOUBLING, made, context)
-            verdicts = self._cache.verdicts(tasks, context)
+            requests = self._requests(attempts, open_names, supposed, rounds > ROUNDS_BEFORE_DOUBLING, made, context)
+            verdicts = self._cache.verdicts(requests, context)
             attempts = []
             for (attempt, members), verdict in zip(made, verdicts, strict=True):
                 for at, names in _by_node(verdict.entailed).items():
@@ -150,15 +151,12 @@ class Refiner:
     ) -> int:
         """Returns how many of the nodes gained a name cheaply."""
         sizes: list[int] = []
-
-        def tasks() -> Iterator[Task]:
-            for node in context.paced(STAGE, nodes, len(nodes)):
-                island = self._builder.build(self._builder.nearby(node))
-                sizes.append(island.shape.size())
-                yield Task(island.shape, tuple(questions_about(0, open_names[node])))
-
+        requests = (
+            Request(self._builder.nearby(node), tuple(questions_about(0, open_names[node])))
+            for node in context.paced(STAGE, nodes, len(nodes))
+        )
         gained = 0
-        for node, verdict, size in zip(nodes, self._cache.verdicts(tasks(), context), sizes, strict=False):
+        for node, verdict, size in zip(nodes, self._cache.verdicts(requests, context, sizes), sizes, strict=False):
             if proved := frozenset(name for _, name in verdict.entailed):
                 gained += size <= CHEAP_SIZE
                 entailed[node] |= proved
@@ -167,7 +165,7 @@ class Refiner:
                     del open_names[node]
         return gained
 
-    def _tasks(
+    def _requests(
         self,
         attempts: list[_Attempt],
         open_names: dict[int, Names],
@@ -175,21 +173,21 @@ class Refiner:
         doubling: bool,
         made: list[tuple[_Attempt, Sequence[int]]],
         context: CallContext,
-    ) -> Iterator[Task]:
+    ) -> Iterator[Request]:
         taken: set[int] = set()
         for attempt in context.paced(STAGE, attempts, len(attempts)):
             askers = [node for node in attempt.askers if node not in taken]
             if not askers:
                 continue
             self.last_members = members = self._members(attempt, doubling)
-            island = self._builder.build(members)
-            at = {node: position for position, node in enumerate(island.members)}
+            listed = self._graph.nodes() if members is None else members
+            at = {node: position for position, node in enumerate(listed)}
             if members is None or len(members) > SHARED_SIZE:
-                askers = [node for node in island.members if node in open_names and node not in taken]
+                askers = [node for node in listed if node in open_names and node not in taken]
             taken.update(askers)
-            made.append((_Attempt(askers, members), island.members))
+            made.append((_Attempt(askers, members), listed))
             questions = tuple((at[node], name) for node in askers for name in sorted(open_names[node]))
-            yield Task(island.shape, questions, ((at[supposed[0]], supposed[1]),) if supposed else ())
+            yield Request(listed, questions, ((at[supposed[0]], supposed[1]),) if supposed else (), members is None)
 
     def _members(self, attempt: _Attempt, doubling: bool) -> list[int] | None:
         if attempt.members is None:

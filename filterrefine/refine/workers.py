@@ -1,147 +1,130 @@
-"""Where batches of islands are checked: in a process pool or on a Dask cluster. Workers never see the store."""
+"""What the engine asks of workers, and the local processes that can be such workers."""
 
 from __future__ import annotations
 
-import gc
-import os
 import pickle
-import signal
-import sys
-import threading
+import queue
+import subprocess
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, Protocol
 
-from filterrefine.errors import FilterRefineError, InputError
-from islands.bounded.checker import IslandChecker, Task, Verdict
-from sroiq.clauses import NormalForm
+from filterrefine.errors import FilterRefineError
+from filterrefine.refine.worker import Batch, packed, serve
+from filterrefine.store import processes
 from sroiq.deadline import Deadline
-from sroiq.problem import Border
 
-CONNECT_SECONDS = 10
 # How long past a time limit to wait for workers to hand in what they have.
 GRACE_SECONDS = 1.0
-
-# What a checker is made from.
-Setting = tuple[NormalForm, Border]
-Receipt = Callable[[], list[Verdict]]
+WATCH_SECONDS = 0.5
 
 
 class Workers(Protocol):
-    def submit(self, tasks: list[Task], deadline: Deadline) -> Receipt:
-        """Start checking; calling the receipt waits for the verdicts."""
+    """Each is a `Worker` for the same setting."""
+
+    size: int  # how many batches they work on at once
+
+    def share(self, layer: bytes) -> None:
+        """Give them the layer for all later requests."""
+
+    def submit(self, batch: Batch) -> Any:
+        """Start on a batch. Returns a future for `result`."""
+
+    def result(self, future: Any, deadline: Deadline) -> list[Any] | None:
+        """What the worker answered, or an empty list if the time is over."""
 
     def close(self) -> None: ...
 
 
-class Pool:
-    """Local processes, each with the clauses compiled once."""
-
-    def __init__(self, setting: Setting, jobs: int) -> None:
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
-
-        # Forking starts at once and does not import the caller's main module again.
-        context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-        self._pool = ProcessPoolExecutor(jobs, context, _start_worker, (setting,))
-
-    def submit(self, tasks: list[Task], deadline: Deadline) -> Receipt:
+def awaited(future: Any, deadline: Deadline, watch: Callable[[], None] = lambda: None) -> list[Any] | None:
+    """Implements `Workers.result`. While it waits it calls `watch`, which may raise an error."""
+    while True:
         try:
-            return _receipt(self._pool.submit(_check, _packed(tasks), _wall_clock(deadline)), tasks, deadline)
-        except RuntimeError as error:
-            raise FilterRefineError(f"a refinement worker failed: {error}") from error
-
-    def close(self) -> None:
-        import multiprocessing
-
-        workers = [child for child in multiprocessing.active_children() if child.pid in (self._pool._processes or ())]
-        self._pool.shutdown(wait=False, cancel_futures=True)
-        for worker in workers:
-            worker.kill()
-
-
-class Cluster:
-    """The workers of a Dask scheduler."""
-
-    def __init__(self, setting: Setting, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("a scheduler needs Dask: install filterrefine with its extra 'cluster'") from None
-        connect: Any = Client
-        try:
-            self._client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-        try:
-            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+            result: list[Any] | None = future.result(WATCH_SECONDS if _has_time(deadline) else 0.01)
+            return result
         except TimeoutError:
-            self._client.close()
-            raise InputError(f"the Dask scheduler at {address} has no workers") from None
-        self._token = os.urandom(8).hex()
-        # A task rather than scattered data, so that the scheduler can restore it when a worker dies.
-        self._setting = self._client.submit(pickle.loads, _packed(setting), pure=False)
-
-    def submit(self, tasks: list[Task], deadline: Deadline) -> Receipt:
-        arguments = self._setting, self._token, _packed(tasks), _wall_clock(deadline)
-        return _receipt(self._client.submit(_check_on_cluster, *arguments, pure=False), tasks, deadline)
-
-    def close(self) -> None:
-        self._client.close()
-
-
-def _packed(content: object) -> bytes:
-    """Neither the garbage collector nor Dask walks through bytes while they wait for a worker."""
-    return pickle.dumps(content, pickle.HIGHEST_PROTOCOL)
-
-
-def _receipt(future: Any, tasks: list[Task], deadline: Deadline) -> Receipt:
-    asked = [task.questions for task in tasks]
-
-    def collect() -> list[Verdict]:
-        wait = None if deadline.remaining() is None else max(0.01, deadline.end + GRACE_SECONDS - time.monotonic())
-        try:
-            return list(future.result(wait))
-        except TimeoutError:
-            future.cancel()
-            return [Verdict(unsettled=frozenset(questions), timed_out=True) for questions in asked]
+            if not _has_time(deadline):
+                return []
+        except FilterRefineError:
+            raise
         except Exception as error:
-            raise FilterRefineError(f"a refinement worker failed: {error!r}") from error
-
-    return collect
-
-
-def _wall_clock(deadline: Deadline) -> float | None:
-    """Monotonic clocks mean nothing on another machine."""
-    remaining = deadline.remaining()
-    return None if remaining is None else time.time() + remaining
+            raise failure(repr(error)) from error
+        watch()
 
 
-_local = threading.local()
+def _has_time(deadline: Deadline) -> bool:
+    return time.monotonic() < deadline.end + GRACE_SECONDS
 
 
-def _check(tasks: bytes, end: float | None) -> list[Verdict]:
-    deadline = Deadline(None if end is None else end - time.time())
-    return [_local.checker.decide(task, deadline) for task in pickle.loads(tasks)]
+def failure(cause: str) -> FilterRefineError:
+    return FilterRefineError(f"a refinement worker failed: {cause}")
 
 
-def _start_worker(setting: Setting) -> None:
-    import multiprocessing
+class Pool:
+    """Local processes. A thread waits for each one that is busy."""
 
-    def end_with_parent() -> None:
-        parent = multiprocessing.parent_process()
-        if parent:
-            parent.join()
-            os._exit(1)
+    def __init__(self, setting: bytes, jobs: int) -> None:
+        self.size = jobs
+        self._layer: bytes | None = None
+        self._threads = ThreadPoolExecutor(jobs)
+        self._processes: list[_Process] = []
+        self._idle: queue.SimpleQueue[_Process] = queue.SimpleQueue()
+        try:
+            for _ in range(jobs):
+                self._processes.append(_Process(processes.start(serve), setting))
+                self._idle.put(self._processes[-1])
+        except OSError as error:
+            self.close()
+            raise FilterRefineError(f"{jobs} refinement workers could not be started: {error}") from error
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    _local.checker = IslandChecker(*setting)
-    # The collector would otherwise walk, and so copy, all that was inherited from the parent.
-    gc.freeze()
+    def share(self, layer: bytes) -> None:
+        self._layer = layer
+
+    def submit(self, batch: Batch) -> Any:
+        return self._threads.submit(self._run, batch)
+
+    def _run(self, batch: Batch) -> Any:
+        process = self._idle.get()
+        try:
+            return process.run(batch, self._layer)
+        finally:
+            self._idle.put(process)
+
+    def result(self, future: Any, deadline: Deadline) -> list[Any] | None:
+        return awaited(future, deadline)
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for process in self._processes:
+            process.end()
 
 
-def _check_on_cluster(setting: Setting, token: str, tasks: bytes, end: float | None) -> list[Verdict]:
-    if getattr(_local, "token", None) != token:
-        _local.checker, _local.token = IslandChecker(*setting), token
-    return _check(tasks, end)
+class _Process:
+    """One local worker, with what it has yet to be told."""
+
+    def __init__(self, process: subprocess.Popen[bytes], setting: bytes) -> None:
+        assert process.stdin and process.stdout
+        self._process, self._input, self._output = process, process.stdin, process.stdout
+        self._opening, self._has_layer = packed(setting), False
+
+    def run(self, batch: Batch, layer: bytes | None) -> Any:
+        try:
+            self._input.write(self._opening + packed((batch, None if self._has_layer else layer)))
+            self._input.flush()
+            self._opening, self._has_layer = b"", layer is not None
+            result, error = pickle.load(self._output)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self._process.kill()
+            raise failure(f"its process ended with status {self._process.wait()}") from None
+        if error:
+            raise failure(error)
+        return result
+
+    def end(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._input, self._output):
+            with suppress(OSError):
+                pipe.close()

@@ -113,8 +113,9 @@ class IslandBuilder:
         neighbours = (other for _, other, _ in self._graph.neighbours(node, self._carrying))
         return list(dict.fromkeys([node, *islice(neighbours, NEARBY)]))
 
-    def build(self, members: Sequence[int] | None) -> BoundedIsland:
-        whole = members is None
+    def build(self, members: Sequence[int] | None, *, whole: bool = False) -> BoundedIsland:
+        """None stands for everyone. `whole` says that the listed members are everyone."""
+        whole = whole or members is None
         members = list(self._graph.nodes()) if members is None else members
         index = {node: position for position, node in enumerate(members)}
         neighbourhoods = [self._neighbourhoods.of(node) for node in members]

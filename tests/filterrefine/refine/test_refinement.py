@@ -1,13 +1,4 @@
-"""What refinement decides, how little it reads, and where it runs."""
-
-import os
-import signal
-import socket
-import subprocess
-import sys
-import time
-from contextlib import ExitStack
-from pathlib import Path
+"""What refinement decides, and how little it reads."""
 
 import pytest
 
@@ -183,50 +174,3 @@ def test_a_query_with_more_atoms_than_a_sqlite_join_has_tables():
     with open_turtle(":r a owl:ObjectProperty . :s owl:inverseOf :r . :z :s :y ." + edges) as kb:
         pattern = " . ".join(f"?v{n} :r ?v{n + 1}" for n in range(100))
         assert [set(row) for row in rows(kb, pattern)] == [{f"n{n}" for n in range(101)}]
-
-
-@pytest.fixture(scope="module")
-def diagnosis(tmp_path_factory):
-    return workloads.diagnosis(tmp_path_factory.mktemp("diagnosis"), 1_500)
-
-
-@sets_at_a_time(False)
-def test_a_process_pool_gives_the_answers_of_brute_force(diagnosis):
-    with KnowledgeBase.open(jobs=2) as kb:
-        kb.load(diagnosis.data)
-        assert local_names(kb.instances("Watched")) == expected(diagnosis)
-
-
-@sets_at_a_time(False)
-def test_a_cluster_survives_the_loss_of_a_worker(diagnosis, tmp_path):
-    from distributed import Client
-
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
-    address, dask = f"tcp://127.0.0.1:{port}", Path(sys.executable).with_name("dask")
-    with ExitStack() as stack:
-
-        def start(*arguments):
-            local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-            process = subprocess.Popen([dask, *arguments, *local], cwd=tmp_path, stderr=subprocess.DEVNULL)
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-            return process
-
-        start("scheduler", "--port", str(port))
-        workers = [start("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
-        client = stack.enter_context(Client(address, timeout=90, set_as_default=False))
-        client.wait_for_workers(2, timeout=90)
-
-        def kill_midway(stage, done, total):
-            if stage == "refining" and done > 500 and workers[0].poll() is None:
-                time.sleep(0.1)
-                os.kill(workers[0].pid, signal.SIGKILL)
-                workers[0].wait()
-
-        kb = stack.enter_context(KnowledgeBase.open(progress=kill_midway))
-        kb.load(diagnosis.data)
-        result = kb.instances("Watched", scheduler=address)
-        assert (local_names(result), result.complete) == (expected(diagnosis), True)
-        assert workers[0].returncode == -signal.SIGKILL
