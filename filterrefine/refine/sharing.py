@@ -17,6 +17,7 @@ from typing import NamedTuple, TypeVar
 
 from filterrefine.bounds.layer import Layer
 from filterrefine.errors import StoreError
+from filterrefine.reading.sqlite import sqlite_uri
 from filterrefine.refine.cutting import Cutter
 from filterrefine.store import files
 from filterrefine.store.format import DERIVATION_VERSION, NODE_COLUMNS
@@ -133,7 +134,7 @@ class LayerReader:
         has_locks = found.identity == shared.file.identity and found.log_size is not None
         if shared.derivation != DERIVATION_VERSION or not (has_locks or self._is_at_rest()):
             return None
-        store.execute("ATTACH ? AS stored", (f"{self._path.as_uri()}?{'mode=ro' if has_locks else 'immutable=1'}",))
+        store.execute("ATTACH ? AS stored", (f"{sqlite_uri(self._path)}?{'mode=ro' if has_locks else 'immutable=1'}",))
         try:
             with store.snapshot():
                 if store.state != shared.state:
