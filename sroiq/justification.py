@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from sroiq.axioms import Assertion, Axiom, SubClassOf
+from sroiq.axioms import Assertion, Axiom, RoleDomain, RoleRange, SubClassOf, SubRoleOf
 from sroiq.deadline import NEVER, Deadline, OutOfTimeError
 from sroiq.locality import Modules, names_in
 from sroiq.normal import UnsupportedError
@@ -35,7 +35,7 @@ def justify(
     if not search.proves(module, patience):
         return None
     minimal = search.shrink(module)
-    start = names_in(*(goal.sub for goal in goals if isinstance(goal, SubClassOf)))
+    start = frozenset[str]().union(*map(_supposed_names, goals))
     in_order = [search.modules.axioms[position] for position in search.modules.bottom(start, sorted(search.best))]
     # What does not follow from the assertions, such as an axiom about the complement of a class, comes last.
     in_order = list(dict.fromkeys([*in_order, *(search.modules.axioms[position] for position in search.best)]))
@@ -55,6 +55,18 @@ def quickxplain(items: list[int], suffices: Callable[[list[int]], bool]) -> list
         return needed(background + from_late, bool(from_late), early) + from_late
 
     return needed([], True, items)
+
+
+def _supposed_names(goal: Axiom) -> frozenset[str]:
+    """Those from which a reader would set out."""
+    match goal:
+        case SubClassOf(sub, _):
+            return names_in(sub)
+        case SubRoleOf(chain, _):
+            return frozenset(role.iri for role in chain)
+        case RoleDomain(role, _) | RoleRange(role, _):
+            return frozenset([role.iri])
+    return frozenset() if isinstance(goal, Assertion) else names_in(goal)
 
 
 def _entail(premises: list[Axiom], goals: Sequence[Axiom], deadline: Deadline) -> bool:

@@ -5,6 +5,7 @@ The shell runs the command for each press of the tab key, so names come from SQL
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -70,6 +71,9 @@ class _EntityName(StringParamType):
 
         from filterrefine.store.completing import names_starting_with
 
-        if not isinstance(source := ctx.params.get("source"), str):
+        # While an option lacks its value, click leaves the arguments unassigned.
+        source = ctx.params.get("source") or next(iter(ctx.args), None)
+        if not isinstance(source, str):
             return []
-        return list(map(CompletionItem, names_starting_with(Path(source).expanduser(), incomplete, self._kinds)))
+        path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path.expanduser raises for an unknown user
+        return list(map(CompletionItem, names_starting_with(path, incomplete, self._kinds)))

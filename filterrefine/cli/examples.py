@@ -30,7 +30,7 @@ EXAMPLES = {
     "island": ["fr-query island university.db ada --query Mentor --output ada.svg"],
     "partition": ["fr-query partition university.db --output pieces"],
     "decompose": ["fr-query decompose university.db --parts 2 --subclass Chair Person"],
-    "eval": ["fr-query eval data/university.toml --filter both --islands bounds"],
+    "eval": ["fr-query eval data/university.toml --filter both --islands bounds --scale 1"],
     "remove": ["fr-query remove university.db data/university.ttl"],
     "completion": [
         'eval "$(fr-query completion bash)"',

@@ -5,6 +5,7 @@ Its classes give `|` a meaning of their own, so `isinstance` gets tuples here.
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
@@ -17,7 +18,7 @@ from filterrefine.reading.iris import mended
 from filterrefine.reading.owl.trees import TOO_DEEP
 from filterrefine.reading.sources import Source, spooled
 from filterrefine.writing.manchester import quoted
-from sroiq.concepts import OWL, RDF
+from sroiq.concepts import OWL, RDF, XSD
 
 _FACETS = {
     "length": "length", "min_length": "minLength", "max_length": "maxLength", "pattern": "pattern",
@@ -26,6 +27,7 @@ _FACETS = {
 }  # fmt: skip
 # Each world has this ontology, for the entities that were made outside any.
 _ANONYMOUS = "http://anonymous"
+_WITH_EXPONENT = re.compile(rf'(?<=> ")-?\d(?:\.\d+)?e[+-]\d+(?="\^\^<{re.escape(XSD)}decimal>)'.encode())
 
 
 def with_sources(inputs: Iterable[Any], *, with_imports: bool) -> list[Any]:
@@ -49,8 +51,13 @@ def _source(name: str, held: Any, ontologies: Iterable[Any]) -> Source:
     text = written.getvalue().replace(f"<{_ANONYMOUS}> <{RDF}type> <{OWL}Ontology> .\n".encode(), b"")
     named = [one for one in ontologies if one.base_iri != _ANONYMOUS + "/"]
     prefixes = [(one.name, one.base_iri) for one in named if one.name.isidentifier()]
-    # It writes a carriage return in a literal as it is, which N-Triples does not allow.
-    return spooled(name, [text.replace(b"\r", b"\\r")], prefixes=prefixes)
+    # It writes a carriage return as it is, and a float as Python does, though as an xsd:decimal. Neither is valid.
+    text = _WITH_EXPONENT.sub(lambda found: _as_decimal(float(found[0])).encode(), text.replace(b"\r", b"\\r"))
+    return spooled(name, [text], prefixes=prefixes)
+
+
+def _as_decimal(number: float) -> str:
+    return f"{Decimal(repr(number)):f}"
 
 
 def individual_name(individual: Any) -> str:
@@ -139,7 +146,7 @@ class _Writer:
             value, datatype = owlready.to_literal(item)
         except ValueError:
             raise InputError(f"{item!r} is not an individual, nor a value that owlready2 can store") from None
-        text = quoted(f"{Decimal(repr(value)):f}" if isinstance(value, float) else str(value), '"')
+        text = quoted(_as_decimal(value) if isinstance(value, float) else str(value), '"')
         if isinstance(datatype, str):
             return text + datatype
         return f"{text}^^{self.expression(datatype, 0)}"

@@ -12,6 +12,7 @@ from filterrefine.services.evidence import effort, find_justification
 from filterrefine.services.explain import Explanation
 from filterrefine.services.roots import root_classes
 from filterrefine.services.subsumption import Subsumptions
+from filterrefine.services.taxonomy import kept_taxonomy
 from filterrefine.store.names import Names
 from filterrefine.writing.manchester import Short, render
 from sroiq.axioms import Axiom, SubClassOf
@@ -97,7 +98,8 @@ def _diagnose(engine: Engine, result: Consistency, context: CallContext, short: 
         if result.consistent is None and deadline.passed():
             return result
         subsumptions = Subsumptions(engine, deadline)
-        found, undecided = subsumptions.unsatisfiable()
+        taxonomy = kept_taxonomy(engine.store)
+        found, undecided = (taxonomy.unsatisfiable, []) if taxonomy else subsumptions.unsatisfiable()
         count = f"{len(undecided):,} class{'es' * (len(undecided) != 1)}"
         warnings: tuple[str, ...] = (
             (f"time ran out with {count} not tested for satisfiability; {_ADVICE}",) if undecided else ()

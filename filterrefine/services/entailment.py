@@ -25,6 +25,7 @@ from sroiq.concepts import (
     Concept,
     DataOneOf,
     DataSome,
+    Not,
     OneOf,
     Role,
     Some,
@@ -62,12 +63,11 @@ def _stages(engine: Engine, axiom: Axiom, context: CallContext) -> list[str]:
         case ax.SameIndividuals(individuals):
             return [_of_edge(engine, SAME_AS, *pair, context) for pair in pairwise(individuals)]
         case ax.DifferentIndividuals(individuals):
-            both = (And((OneOf((one,)), OneOf((other,)))) for one, other in combinations(individuals, 2))
-            return [_of_emptiness(engine, concept, context) for concept in both]
+            return [engine.stage_of(one, Not(OneOf((other,))), context) for one, other in combinations(individuals, 2)]
         case ax.NegativeRoleAssertion(role, subject, target):
-            return [_of_emptiness(engine, And((OneOf((subject,)), Some(Role(role), OneOf((target,))))), context)]
+            return [engine.stage_of(subject, Not(Some(Role(role), OneOf((target,)))), context)]
         case ax.NegativeDataAssertion(one, subject, value):
-            return [_of_emptiness(engine, And((OneOf((subject,)), DataSome(one, DataOneOf((value,))))), context)]
+            return [engine.stage_of(subject, Not(DataSome(one, DataOneOf((value,)))), context)]
     try:
         return _of_terminology(engine, axiom, context)
     except UnsupportedError as error:

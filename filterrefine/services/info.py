@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from io import StringIO
 from textwrap import wrap
 from typing import Any, TextIO
 
+from filterrefine.bounds.doubts import sentences
 from filterrefine.context import CallContext
 from filterrefine.engine.engine import Engine
 from filterrefine.errors import InputError
@@ -19,10 +20,12 @@ from filterrefine.reading.imports import missing_imports
 from filterrefine.reading.vocabulary import DEFINED
 from filterrefine.results.table import displayer, printable
 from filterrefine.services.expressivity import expressivity
+from filterrefine.store.format import format_version
 from filterrefine.store.names import Names
 from filterrefine.store.store import Store
-from filterrefine.terms import is_blank
+from filterrefine.terms import RDF_TYPE, is_blank, is_literal
 from sroiq.clauses import INTERNAL
+from sroiq.concepts import OWL
 
 LISTED = 10  # of the largest classes, and in the text of each list
 
@@ -33,14 +36,16 @@ _INVENTED = """
     WHERE text >= ?1 AND text < ?1 || char(127)
     GROUP BY 1, 2
 """
+_LARGEST_GRAPHS = "SELECT text, statements FROM named_graph CROSS JOIN term USING (id) ORDER BY 2 DESC, 1 LIMIT ?"
 _EQUALS = "SELECT lower, upper, count(*) FROM same CROSS JOIN node ON node.id = same.rep GROUP BY 1, 2"
 
 
 @dataclass(frozen=True)
 class Ontology:
-    """An ontology or version IRI that the statements declare."""
+    """An ontology that the statements declare."""
 
     iri: str
+    version: str | None
     locations: tuple[str, ...]  # the files that provided it
 
 
@@ -122,7 +127,7 @@ class Info:
             raise InputError(f"the format of this result must be table or json, not {format!r}")
 
     def _sections(self, show: Callable[[str], str]) -> Iterator[tuple[str, Sequence[str]]]:
-        yield "ontologies", [one.iri for one in self.ontologies]
+        yield "ontologies", [one.iri + f" (version {one.version})" * bool(one.version) for one in self.ontologies]
         imports = sorted(self.imports, key=lambda one: one.loaded)
         yield "imports", [one.iri + " (missing)" * (not one.loaded) for one in imports]
         yield "statements", [f"{self.statements:,}"]
@@ -170,62 +175,49 @@ def _in_units(size: int) -> str:
 
 
 def info(engine: Engine, context: CallContext) -> Info:
-    store = engine.store
-    consistent = engine.consistent(context)
-    terminology, pairs = _terminology(store), _bounds(store)
-    sizes, memberships = _class_sizes(store, pairs if consistent is not False else {})
-    documents = store.execute("SELECT iri, location FROM document").fetchall()
-    locations: dict[str, list[str]] = {iri: [] for iri in terminology.pop("ontologies")}
-    for iri, location in documents:
-        locations.get(iri, []).append(location)
-    imports = terminology.pop("imports")
-    missing = missing_imports(imports, (iri for iri, _ in documents))
-    graphs = _graphs(store)
+    store, schema = engine.store, engine.store.schema
+    consistent, pairs = engine.consistent(context), _bounds(store)
+    sizes, open_individuals = _class_sizes(store, pairs if consistent is not False else {})
+    missing = missing_imports(schema.imports, (iri for (iri,) in store.execute("SELECT iri FROM document")))
+    logic, constructs = expressivity(schema.axioms, bool(schema.data_properties))
+    largest = [replace(one, possible=None) if one.iri in store.deferred else one for one in sizes[:LISTED] if one.known]
     return Info(
         path=store.execute("PRAGMA database_list").fetchone()[2] or None,
-        format=store.scalar("PRAGMA user_version"),
+        format=format_version(store.connection),
         bytes=store.scalar("PRAGMA page_count") * store.scalar("PRAGMA page_size"),
-        ontologies=tuple(Ontology(iri, tuple(files)) for iri, files in locations.items()),
-        imports=tuple(Import(iri, iri not in missing) for iri in imports),
+        ontologies=tuple(_ontologies(store)),
+        imports=tuple(Import(iri, iri not in missing) for iri in sorted(schema.imports)),
         statements=store.scalar("SELECT coalesce(sum(triples), 0) FROM usage"),
-        individuals=sum(pairs.values()),
-        graphs=len(graphs),
-        largest_graphs=tuple(graphs[:LISTED]),
-        largest_classes=tuple(sizes[:LISTED]),
+        axioms=len(store.terminology),
+        classes=len(schema.classes),
+        object_properties=len(schema.object_properties),
+        data_properties=len(schema.data_properties),
+        annotation_properties=len(schema.annotation_properties),
+        individuals=pairs.total(),
+        graphs=store.scalar("SELECT count(*) FROM named_graph"),
+        largest_graphs=tuple(Graph(*row) for row in store.execute(_LARGEST_GRAPHS, (LISTED,))),
+        largest_classes=tuple(largest),
+        expressivity=logic,
+        constructs=tuple(constructs),
         consistency=_VERDICTS[consistent],
         caveats=tuple(context.reasons),
+        outside_owl2_dl=tuple(_outside_owl2_dl(store)),
+        known_memberships=sum(one.known for one in sizes),
+        open_memberships=sum((one.possible or 0) - one.known for one in sizes),
+        open_individuals=open_individuals,
+        deferred_classes=len(store.deferred),
         prefixes=dict(store.prefixes),
-        **memberships,
-        **terminology,
     )
 
 
-def _graphs(store: Store) -> list[Graph]:
-    rows = store.execute("SELECT text, statements FROM named_graph CROSS JOIN term USING (id) ORDER BY 2 DESC, 1")
-    return [Graph(*row) for row in rows]
-
-
-def _terminology(store: Store) -> dict[str, Any]:
-    schema = store.schema
-    name, constructs = expressivity(schema.axioms, bool(schema.data_properties))
-    return {
-        "ontologies": sorted(one for one in schema.ontologies if not is_blank(one)),
-        "imports": sorted(schema.imports),
-        "axioms": len(store.terminology),
-        "classes": len(schema.classes),
-        "object_properties": len(schema.object_properties),
-        "data_properties": len(schema.data_properties),
-        "annotation_properties": len(schema.annotation_properties),
-        "expressivity": name,
-        "constructs": tuple(constructs),
-        "outside_owl2_dl": tuple(_outside_owl2_dl(store)),
-        "deferred_classes": len(store.deferred),
-    }
+def _ontologies(store: Store) -> Iterator[Ontology]:
+    versions = {iri: version for iri, _, version in store.triples(p=OWL + "versionIRI") if not is_literal(version)}
+    for iri in sorted(iri for iri, _, _ in store.triples(p=RDF_TYPE, o=OWL + "Ontology") if not is_blank(iri)):
+        files = store.execute("SELECT DISTINCT location FROM document WHERE iri = ? ORDER BY 1", (iri,))
+        yield Ontology(iri, versions.get(iri), tuple(file for (file,) in files))
 
 
 def _outside_owl2_dl(store: Store) -> Iterator[str]:
-    from filterrefine.bounds.doubts import sentences
-
     schema, short = store.schema, Names(store).short
 
     def some(what: str, iris: frozenset[str]) -> list[str]:
@@ -248,8 +240,8 @@ def _bounds(store: Store) -> Counter[tuple[int, int]]:
     return +pairs
 
 
-def _class_sizes(store: Store, pairs: Mapping[tuple[int, int], int]) -> tuple[list[ClassSize], dict[str, Any]]:
-    """The classes with known instances, the largest first, and the counts of memberships."""
+def _class_sizes(store: Store, pairs: Mapping[tuple[int, int], int]) -> tuple[list[ClassSize], int]:
+    """The classes with possible instances, the largest first, and the individuals that have an open class."""
     known, possible, open_individuals = Counter[str](), Counter[str](), 0
     if pairs:
         classes = store.schema.classes - DEFINED
@@ -264,10 +256,5 @@ def _class_sizes(store: Store, pairs: Mapping[tuple[int, int], int]) -> tuple[li
             known.update(dict.fromkeys(classes_in(lower), count))
             possible.update(dict.fromkeys(classes_in(lower) | classes_in(upper), count))
             open_individuals += count * (not classes_in(upper) <= classes_in(lower))
-    largest = sorted(known, key=lambda iri: (-known[iri], iri))
-    sizes = [ClassSize(iri, known[iri], None if iri in store.deferred else possible[iri]) for iri in largest]
-    return sizes, {
-        "known_memberships": known.total(),
-        "open_memberships": possible.total() - known.total(),
-        "open_individuals": open_individuals,
-    }
+    largest_first = sorted(possible, key=lambda iri: (-known[iri], iri))
+    return [ClassSize(iri, known[iri], possible[iri]) for iri in largest_first], open_individuals

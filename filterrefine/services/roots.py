@@ -24,15 +24,16 @@ def root_classes(
     """Each with its proof. Raises `OutOfTimeError` after those that were found in time."""
     dependants = _dependants(store, frozenset(unsatisfiable))
     inheriting = set[str]().union(*dependants.values())
-    accounted: set[str] = set()
+    accounted, examined = set[str](), set[str]()
     for name in sorted(unsatisfiable, key=lambda name: (name in inheriting, name)):
         proof = None if name in accounted else find_justification(store, (), _goal(name), deadline)
         while proof:
+            examined.add(name)
             accounted |= reachable(dependants, [name])
             inner = _smaller_proof(name, proof, unsatisfiable, deadline)
             if inner is None:
                 yield name, proof
-            name, proof = inner if inner and inner[0] not in accounted else (name, None)
+            name, proof = inner if inner and inner[0] not in examined else (name, None)
 
 
 def _goal(name: str) -> list[Axiom]:

@@ -100,6 +100,11 @@ def taxonomy_of(engine: Engine, context: CallContext, classes: Collection[str] |
     return taxonomy
 
 
+def kept_taxonomy(store: Store) -> Taxonomy | None:
+    """That of all classes, if it takes no reasoning."""
+    return _kept(store).whole
+
+
 class _Kept:
     """The taxonomy of all classes. The store's cache lasts as long as the terminology, which may outlast a state."""
 
