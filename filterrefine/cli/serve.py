@@ -28,6 +28,23 @@ from filterrefine.errors import FilterRefineError
 @click.option(
     "--max-query-bytes", type=click.IntRange(min=1), default=100_000, show_default=True, help="Refuse longer queries."
 )
+@click.option(
+    "--allow-host",
+    "allowed_hosts",
+    multiple=True,
+    metavar="NAME",
+    help="Answer to this host name too, beside localhost and the address. Repeat it for more; * is any.",
+)
+@click.option(
+    "--allow-origin",
+    "allowed_origins",
+    multiple=True,
+    metavar="ORIGIN",
+    help="Let the web pages of this origin query the endpoint (CORS). Repeat it for more; * is any.",
+)
+@click.option(
+    "--base", metavar="IRI", help="Resolve the relative IRIs of queries against this, not the endpoint's URL."
+)
 @common.loading_options
 def command(source: str, allow_network: bool, strict: bool, **options: Any) -> None:
     """Serve a read-only SPARQL 1.1 endpoint.

@@ -1,1 +1,1 @@
-"""A read-only SPARQL 1.1 Protocol endpoint. It needs the `serve` extra."""
+"""A read-only SPARQL 1.1 Protocol endpoint, and a web page for exploring the store. Both need the `serve` extra."""

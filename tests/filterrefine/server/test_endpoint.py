@@ -1,6 +1,7 @@
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import pytest
 import rdflib
@@ -8,8 +9,11 @@ from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from SPARQLWrapper import JSON, POST, XML, SPARQLWrapper
 
 from filterrefine import KnowledgeBase, context
+from filterrefine.errors import InputError
 from filterrefine.query import run
+from filterrefine.server.access import own_hosts
 from filterrefine.server.app import create_app
+from tests.support.serving import serving
 from tests.support.sparql import EXAMPLE
 from tests.support.stores import write_turtle
 
@@ -19,6 +23,8 @@ TEXT = ":A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :B rdfs:subClassOf :D . :C 
     f":i{i} a :A ; :n {i} ." for i in range(SIZE)
 )
 QUERY = "SELECT ?x { ?x a :D ; :n 1 }"
+JAVA = "text/html, image/gif, image/jpeg, *; q=.2, */*; q=.2"
+SD = rdflib.Namespace("http://www.w3.org/ns/sparql-service-description#")
 
 
 @pytest.fixture(scope="module")
@@ -31,16 +37,8 @@ def store(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def url(store):
-    command = [sys.executable, "-m", "filterrefine", "serve", store.with_suffix(".ttl"), "--port", "0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("no_proxy", "127.0.0.1")
-        try:
-            address = server.stderr.readline().split()[-1]
-            assert address.startswith("http://127.0.0.1:")
-            yield address
-        finally:
-            server.terminate()
-        assert "Traceback" not in server.stderr.read()
+    with serving(store.with_suffix(".ttl"), "--allow-host", "kb.test", "--allow-origin", "https://app.test") as address:
+        yield address
 
 
 @pytest.fixture
@@ -81,6 +79,10 @@ def test_eight_clients_at_once(url):
         (QUERY, "text/html, */*;q=0.1", "application/sparql-results+json"),
         (QUERY, "application/sparql-results+json;q=0.5, text/csv; charset=utf-8", "text/csv"),
         (QUERY, "application/sparql-results+xml", "application/sparql-results+xml"),
+        (QUERY, JAVA, "application/sparql-results+json"),
+        (QUERY, "*", "application/sparql-results+json"),
+        (QUERY, "text/csv;q=.9, application/json;Q=.1", "text/csv"),
+        ("DESCRIBE :i1", JAVA, "text/turtle"),
         ("DESCRIBE :i1", "*/*", "text/turtle"),
         ("DESCRIBE :i1", "application/n-triples", "application/n-triples"),
     ],
@@ -96,7 +98,9 @@ def test_negotiation(client, query, accept, media_type):
 @pytest.mark.parametrize(
     ("request_", "status", "message"),
     [
-        ({}, 400, "exactly one"),
+        ({"method": "POST", "data": {"limit": "1"}}, 400, "exactly one"),
+        ({"query_string": {"query": [QUERY, QUERY]}}, 400, "exactly one"),
+        ({"query_string": {"update": "CLEAR ALL"}}, 403, "read-only"),
         ({"query_string": {"query": "SELECT * { ?x }"}}, 400, "line 1, column 15"),
         ({"query_string": {"query": "ASK { SERVICE <urn:other> {} }"}}, 400, "SERVICE"),
         ({"query_string": {"query": "DELETE WHERE { ?s ?p ?o }"}}, 400, "updates"),
@@ -146,3 +150,100 @@ def test_a_load_shows_in_the_next_answer(tmp_path):
 def test_warnings_come_in_a_header(client):
     with client.get("/", query_string={"query": "ASK { ?x a :Ünknown }"}) as response:
         assert "no class" in response.headers["X-Query-Warning"]
+
+
+@pytest.mark.parametrize(("host", "status"), [("localhost:1", 200), ("kb.test", 200), ("other.test", 403)])
+def test_the_command_checks_the_host_and_allows_the_origin(url, host, status):
+    with closing(HTTPConnection(urlsplit(url).netloc)) as connection:
+        connection.request("GET", "/sparql?query=ASK%7B%7D", headers={"Host": host, "Origin": "https://app.test"})
+        response = connection.getresponse()
+        assert (response.status, response.headers["Access-Control-Allow-Origin"]) == (status, "https://app.test")
+
+
+@pytest.mark.parametrize(
+    ("allowed", "accepted", "refused"),
+    [
+        (
+            own_hosts("127.0.0.1"),
+            ["127.0.0.1:8000", "LocalHost", "localhost.:80", "[::1]:8000", "[0:0:0:0:0:0:0:1]"],
+            ["other.test", "localhost.other.test", "127.0.0.1.other.test", "localhost@other.test", "192.0.2.1", ""],
+        ),
+        (own_hosts("192.0.2.1"), ["192.0.2.1:8000", "localhost"], ["192.0.2.2"]),
+        (own_hosts("0.0.0.0"), ["192.0.2.1", "[2001:db8::1]:8000", "localhost"], ["other.test"]),
+        (own_hosts("::"), ["192.0.2.1", "[2001:db8::1]:8000"], ["other.test"]),
+        (["KB.test:8443", "bücher.test"], ["kb.test", "xn--bcher-kva.test"], ["sub.kb.test", "localhost"]),
+        ("kb.test", ["kb.test"], ["k"]),
+        (["*"], ["other.test"], []),
+        (None, ["other.test", "under_score", ""], []),
+    ],
+)
+def test_hosts(store, allowed, accepted, refused):
+    client = create_app(store, allowed_hosts=allowed).test_client()
+    for host in (*accepted, *refused):
+        for path in ("/", "/sparql", "/sparql?query=ASK{}"):
+            with client.get(path, environ_overrides={"HTTP_HOST": host}) as response:
+                assert response.status_code == (200 if host in accepted else 403), host
+                assert ("--allow-host" in response.text) == (host in refused)
+
+
+@pytest.mark.parametrize(
+    ("allowed", "origin", "shared"),
+    [
+        ([], "https://app.test", None),
+        (["https://App.test:443/"], "https://app.test", "https://app.test"),
+        (["https://app.test", "http://[::1]:3000"], "http://[::1]:3000", "http://[::1]:3000"),
+        (["https://app.test"], "http://app.test", None),
+        (["https://app.test"], "https://app.test.other.test", None),
+        (["*"], "https://app.test", "*"),
+    ],
+)
+def test_origins(store, allowed, origin, shared):
+    client, headers = create_app(store, allowed_origins=allowed).test_client(), {"Origin": origin}
+    for query in (QUERY, "not SPARQL"):
+        with client.get("/sparql", query_string={"query": query}, headers=headers) as response:
+            assert response.headers.get("Access-Control-Allow-Origin") == shared
+            assert ("X-Answer-Complete" in response.headers.get("Access-Control-Expose-Headers", "")) == bool(shared)
+            assert ("Origin" in response.vary) == bool(allowed)
+    preflight = client.options("/sparql", headers=headers)
+    assert ("Content-Type" in preflight.headers.get("Access-Control-Allow-Headers", "")) == bool(shared)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"allowed_hosts": ["http://kb.test"]}, "not a host"),
+        ({"allowed_origins": ["app.test"]}, "not an origin"),
+        ({"allowed_origins": ["https://app.test/page"]}, "not an origin"),
+        ({"base": "relative/"}, "not an absolute IRI"),
+    ],
+)
+def test_bad_options(store, options, message):
+    with pytest.raises(InputError, match=message):
+        create_app(store, **options)
+
+
+@pytest.mark.parametrize(
+    ("path", "accept"),
+    [("/sparql", "*/*"), ("/sparql", JAVA), ("/sparql", "application/ld+json"), ("/", "application/rdf+xml")],
+)
+def test_service_description(client, path, accept):
+    with client.get(path, base_url="https://kb.test/mounted", headers={"Accept": accept}) as response:
+        graph = rdflib.Graph().parse(data=response.text, format=response.mimetype)
+    service = graph.value(None, rdflib.RDF.type, SD.Service)
+    assert str(graph.value(service, SD.endpoint)) == "https://kb.test/mounted/sparql"
+    assert graph.value(service, SD.supportedLanguage) == SD.SPARQL11Query
+    assert graph.value(service, SD.defaultEntailmentRegime).endswith("OWL-Direct")
+
+
+@pytest.mark.parametrize(
+    ("base", "query", "expected"),
+    [
+        (None, "SELECT ?x { BIND(<a> AS ?x) }", "http://localhost/a"),
+        (None, 'SELECT ?x { BIND(IRI("#a") AS ?x) }', "http://localhost/sparql#a"),
+        (EXAMPLE, "SELECT ?x { ?x <n> 1 }", EXAMPLE + "i1"),
+        ("http://other.test/", f"BASE <{EXAMPLE}> SELECT ?x {{ ?x <n> 1 }}", EXAMPLE + "i1"),
+    ],
+)
+def test_base(store, base, query, expected):
+    with create_app(store, base=base).test_client().get("/", query_string={"query": query}) as response:
+        assert [row["x"]["value"] for row in response.json["results"]["bindings"]] == [expected]
