@@ -47,7 +47,7 @@ from filterrefine.errors import FilterRefineError
 )
 @common.loading_options
 def command(source: str, allow_network: bool, strict: bool, **options: Any) -> None:
-    """Serve a read-only SPARQL 1.1 endpoint.
+    """Serve a web page for exploring, and a read-only SPARQL 1.1 endpoint.
 
     It has no authentication. The header X-Answer-Complete says whether an answer is exact.
     """
@@ -60,7 +60,8 @@ def command(source: str, allow_network: bool, strict: bool, **options: Any) -> N
     # Being told to stop ends the server as Ctrl-C does, so that a temporary store is removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="fr-query-") as folder:
-        loaded = Path(folder, "store.db")  # the threads share a file, so an ontology is loaded into one
+        # The threads share a file, so an ontology is loaded into one. The page shows its name.
+        loaded = Path(folder, f"{Path(source).name.partition('.')[0].strip('-')[:100] or 'store'}.db")
         with (
             common.opened(source, allow_network=allow_network, strict=strict, new_store=loaded, is_patient=True) as kb,
             kb.backend.call({}) as context,
@@ -68,4 +69,5 @@ def command(source: str, allow_network: bool, strict: bool, **options: Any) -> N
             kb.backend.engine.require_consistency(context)
         endpoint = Endpoint(loaded if loaded.exists() else source, **options)
         common.say(f"Serving {source} at {endpoint.url}")
+        common.say(f"Explore it in a browser at {endpoint.page_url}")
         endpoint.run()

@@ -11,9 +11,10 @@ from werkzeug.exceptions import HTTPException
 
 from filterrefine.errors import FilterRefineError
 from filterrefine.server.access import Hosts, Origins
+from filterrefine.server.page.routes import front_page, page_routes
 from filterrefine.server.pool import Pool
-from filterrefine.server.protocol import Protocol
-from filterrefine.server.responses import failure, refusal
+from filterrefine.server.protocol import Protocol, is_bare_get
+from filterrefine.server.responses import GRAPH_TYPES, best_accepted, failure, refusal
 
 DEFAULT_SECONDS = 60.0
 DEFAULT_QUERY_BYTES = 100_000
@@ -45,7 +46,8 @@ def create_app(
     app.config["MAX_CONTENT_LENGTH"] = app.config["MAX_FORM_MEMORY_SIZE"] = request_limit(max_query_bytes)
 
     def root() -> Response:
-        return protocol.respond()
+        wants_page = is_bare_get() and best_accepted(["text/html", *GRAPH_TYPES]) in ("text/html", None)
+        return front_page() if wants_page else protocol.respond()
 
     def with_headers(response: Response) -> Response:
         for name, value in _HEADERS.items():
@@ -56,6 +58,7 @@ def create_app(
         app.before_request(Hosts(allowed_hosts).check)
     app.add_url_rule("/", "root", root, methods=["GET", "POST"])
     app.add_url_rule("/sparql", "sparql", protocol.respond, methods=["GET", "POST"])
+    app.register_blueprint(page_routes(pool, protocol))
     app.after_request(with_headers)
     app.register_error_handler(FilterRefineError, failure)
     app.register_error_handler(HTTPException, refusal)

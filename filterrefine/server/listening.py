@@ -45,6 +45,7 @@ class Endpoint:
             threads=threads,
             max_request_body_size=limit,
             max_request_header_size=limit,
+            channel_request_lookahead=1,  # so that the page can tell that a client has left
             ident="filterrefine",
         )
 

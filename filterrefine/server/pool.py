@@ -16,7 +16,7 @@ class Pool:
     """Lends each request a read-only knowledge base of its own. Safe to share between threads."""
 
     def __init__(self, store: str | os.PathLike[str], timeout: float, options: dict[str, Any]) -> None:
-        self._store, self.timeout, self._options = store, timeout, options
+        self._store, self._timeout, self._options = store, timeout, options
         self._idle: deque[KnowledgeBase] = deque()
         self._open().close()  # a wrong path or option should fail now, not at the first request
 
@@ -40,4 +40,4 @@ class Pool:
                 self._idle.append(kb)
 
     def _open(self) -> KnowledgeBase:
-        return KnowledgeBase.open(self._store, read_only=True, timeout=self.timeout, **self._options)
+        return KnowledgeBase.open(self._store, read_only=True, timeout=self._timeout, **self._options)
