@@ -159,6 +159,13 @@ def test_sparql_with_completion_and_a_mistake(page, university):
     expect(page.locator(".editor mark")).to_have_count(0)
 
 
+def test_a_long_result_shows_its_first_rows_and_can_be_stopped(page, awkward):
+    visit(page, awkward, "query", ask="sparql", text="SELECT * { :hub :member ?a , ?b , ?c , ?d }")
+    expect(page.locator("tbody tr")).to_have_count(50)
+    page.get_by_role("button", name="Stop").click()
+    expect_texts(page.locator(".result .notice"), "Stopped. The answer is not complete.")
+
+
 def test_an_example_and_an_axiom_that_does_not_follow(page, university):
     visit(page, university)
     page.get_by_role("link", name="Why an individual").click()

@@ -352,3 +352,18 @@ def test_an_inconsistent_store_shows_its_conflict_and_what_is_stated(tmp_path):
 def test_bad_requests(page, route, fields, status):
     response = page.post(route, **fields)
     assert (response.status_code, response.mimetype) == (status, "text/plain")
+
+
+@pytest.mark.parametrize(
+    ("ask", "text", "direct", "expected"),
+    [
+        ("instances", "Faculty", "true", ["cleo"]),
+        ("subclasses", "Person", "true", ["Chair", "Faculty", "Student"]),
+        ("superclasses", "Lecturer", "false", ["Faculty", "Person", "owl:Thing"]),
+        ("equivalents", "Person and headOf some Department", "false", ["Chair"]),
+    ],
+)
+def test_each_question_and_the_claim_of_its_rows(university, ask, text, direct, expected):
+    rows = university("query", ask=ask, text=text, direct=direct)["rows"]
+    assert [row["cells"][0]["name"] for row in rows] == expected
+    assert all(university("why", text=row["why"])["entailed"] for row in rows)
