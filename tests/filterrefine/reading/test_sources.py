@@ -102,7 +102,8 @@ def test_a_named_pipe(desk):
 def test_rdflib_graphs_and_datasets(desk):
     expected = desk.triples(SMALL["Turtle"])
     graph = rdflib.Graph().parse(data=SMALL["Turtle"], format="turtle")
-    assert triples_of(graph) == triples_of(rdflib.Dataset().parse(data=SMALL["TriG"], format="trig")) == expected
+    (dataset := rdflib.Dataset()).parse(data=SMALL["TriG"], format="trig")
+    assert triples_of(graph) == triples_of(dataset) == expected
     prefixes = dict(expand([graph])[0].prefixes)
     assert prefixes[""] == EX
     assert "brick" not in prefixes
