@@ -20,10 +20,11 @@ _LONGEST_ENTITY = 3 * limits.MAX_ENTITY_GROWTH
 _LONGEST_CARRY = 1 << 22
 _ENTITY = re.compile(r"""\s*<!ENTITY\s+([\w.-]+)\s+(?:"([^"'<>%\s]*)"|'([^"'<>%\s]*)')\s*>""")
 _PROLOG = re.compile(
-    rf"\s*(?:<\?xml\s[^>]*\?>)?\s*(?:<!DOCTYPE\s+[\w:]+\s*\[(?P<entities>(?:{_ENTITY.pattern})*)\s*\]\s*>\s*)?"
+    rf"\s*+(?:<\?xml\s[^>]*\?>)?\s*+(?:<!DOCTYPE\s+[\w:]+\s*\[(?P<entities>(?:{_ENTITY.pattern})*)\s*\]\s*>\s*)?"
     r"(?=<(?P<root>(?:\w+:)?RDF)\s)"
 )
-_COMMENT = re.compile("<!--.*?-->", re.DOTALL)
+# One that is still open matches too, so that the search does not start again from within it.
+_COMMENT = re.compile(r"<!--.*?-->|(<!--.*)", re.DOTALL)
 _REFERENCE = re.compile(r"&([\w.-]+);")
 _UNUSUAL = {
     "parseType": re.compile(r"""parseType(?!=["'](?:Collection|Resource)["'])"""),
@@ -93,7 +94,7 @@ def _whole_tags(chunks: Iterator[str]) -> Iterator[str]:
         if _has(text, "<!"):
             if "<![" in text:
                 raise UnusualError
-            text = _COMMENT.sub("", text) if "-->" in text else text
+            text = _COMMENT.sub(r"\1", text) if "-->" in text else text
             cut = text.find("<!--")
         cut = max(text.rfind("<"), 0) if cut < 0 else cut
         carry = text[cut:]

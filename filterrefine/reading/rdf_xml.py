@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
 
-from filterrefine.reading.iris import resolved
+from filterrefine import limits
+from filterrefine.reading.iris import is_absolute, resolved
 from filterrefine.reading.sources import Source
 from filterrefine.reading.text import LANGUAGE
 from filterrefine.reading.vocabulary import FIRST, NIL, REST, TYPE, names
@@ -36,8 +37,9 @@ class _Content(Enum):
 @dataclass(slots=True)
 class _Element:
     content: _Content
-    base: str
     language: str
+    base: str
+    bases: int  # how many relative values of xml:base it is made of
     subject: str = ""  # of the properties inside
     statement: tuple[str, str, str] = ("", "", "")  # subject, predicate and rdf:ID of a property still without a value
     datatype: str = ""
@@ -56,8 +58,10 @@ class _Reader:
     def __init__(self, source: Source, prefixes: dict[str, str]) -> None:
         self.triples: list[Triple] = []
         self._prefixes, self._nodes = prefixes, 0
-        self._open = [_Element(_Content.NODES, source.base, "")]
-        self._markup: list[dict[str, str]] = []  # inside an XML literal, the namespaces declared so far at each level
+        self._open = [_Element(_Content.NODES, "", source.base, 0)]
+        # Inside an XML literal: the namespaces declared so far, and for each open tag those that it replaced.
+        self._declared: dict[str, str | None] = {"": "", "xml": XML}
+        self._markup: list[dict[str, str | None]] = []
         self.parser = XmlParser(source.name)
         expat = self.parser.expat
         expat.namespace_prefixes = True
@@ -78,7 +82,7 @@ class _Reader:
         if parent.content is _Content.MARKUP:
             parent.parts.append(self._start_tag(name, raw))
             return
-        element = _Element(_Content.PROPERTIES, parent.base, parent.language)
+        element = _Element(_Content.PROPERTIES, parent.language, parent.base, parent.bases)
         attributes = self._attributes(element, raw)
         if SEPARATOR not in name:
             raise self.parser.error(f"the element <{name}> is in no namespace")
@@ -100,6 +104,11 @@ class _Reader:
             if name.startswith(XML):
                 if _written(name) == "xml:base":
                     element.base = resolved(value, element.base)
+                    element.bases = 0 if is_absolute(value) else element.bases + 1
+                    if element.bases > limits.MAX_NESTING:
+                        raise self.parser.error(
+                            f"a relative xml:base is nested deeper than the limit of {limits.MAX_NESTING} levels"
+                        )
                 elif _written(name) == "xml:lang":
                     if value.strip() and not LANGUAGE.fullmatch(value.strip()):
                         raise self.parser.error(f"{value[:40]!r} is not a language tag")
@@ -191,7 +200,7 @@ class _Reader:
 
     def _end(self, name: str) -> None:
         if self._markup:
-            self._markup.pop()
+            self._declared |= self._markup.pop()
             self._open[-1].parts.append(f"</{_written(name)}>")
             return
         element = self._open.pop()
@@ -208,13 +217,14 @@ class _Reader:
 
     def _start_tag(self, name: str, attributes: dict[str, str]) -> str:
         """In exclusive canonical form: a namespace is declared where it is first used."""
-        declared = self._markup[-1] if self._markup else {"": "", "xml": XML}
+        declared = self._declared
         used = {
             _written(one).rpartition(":")[0]: one.partition(SEPARATOR)[0] if SEPARATOR in one else ""
             for one in (name, *(attribute for attribute in attributes if SEPARATOR in attribute))
         }
         new = {prefix: namespace for prefix, namespace in sorted(used.items()) if declared.get(prefix) != namespace}
-        self._markup.append(declared | new if new else declared)
+        self._markup.append({prefix: declared.get(prefix) for prefix in new})
+        declared |= new
         pairs = [("xmlns:" + prefix if prefix else "xmlns", namespace) for prefix, namespace in new.items()]
         pairs += [
             (_written(one), attributes[one]) for one in sorted(attributes, key=lambda one: (SEPARATOR in one, one))

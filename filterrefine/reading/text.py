@@ -22,6 +22,8 @@ SQLITE_MAGIC = b"SQLite format 3\x00"
 COMPRESSED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9](?:1AY&SY|\x17rE8P))|(?P<lzma>\xfd7zXZ\x00)")
 LANGUAGE = re.compile(r"[a-zA-Z]+(?:[-_][a-zA-Z0-9]+)*")
 _MOST_LAYERS = 4
+_LONG_WORD = re.compile(r"(?<!\S)(\S{300})\S+")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -70,6 +72,7 @@ class PlacedError(InputError):
 
 
 def error_at(name: str, line: int, column: int, cause: str) -> PlacedError:
+    cause = _LONG_WORD.sub(r"\1…", cause)
     error = PlacedError(f"{name}, line {line}, column {column}: {cause}")
     error.line, error.column, error.cause = line, column, cause
     return error
@@ -142,7 +145,8 @@ def _encoding(head: bytes, name: str) -> str:
         encoding = codecs.lookup(label).name
         readable = b"<?xml".decode(encoding, "replace") == "<?xml"
     except (LookupError, ValueError):
-        raise InputError(f"{name} declares the unknown encoding {label!r}") from None
+        position = Position().advance(head[: declared.start(1)].decode("latin-1"))
+        raise position.error(name, f"the file declares the unknown encoding {label[:60]!r}") from None
     # An editor that saves as UTF-8 leaves the old declaration in place.
     return encoding if readable and encoding != "ascii" else "utf-8"
 
@@ -163,6 +167,9 @@ def _decode(chunks: Iterable[bytes], name: str) -> Iterator[str]:
                 f"the byte 0x{error.object[error.start]:02X} is not valid {encoding.upper()}; save the file as UTF-8"
             )
             raise position.error(name, cause) from None
+        # Some of the encodings that a file may declare can spell half a character.
+        if encoding != "utf-8" and (half := _SURROGATE.search(text)):
+            raise position.advance(text[: half.start()]).error(name, f"U+{ord(half[0]):X} is not a character")
         if is_first:
             text, is_first = text.lstrip("\ufeff"), False
         position.advance(text)

@@ -17,6 +17,7 @@ _XML = XML + SEPARATOR
 _BASE, _LANGUAGE, _STRING = _XML + "base", _XML + "lang", XSD + "string"
 _WITH_TEXT = frozenset(["Literal", "IRI", "AbbreviatedIRI", "Import"])
 _IRREGULAR = _WITH_TEXT | {"Prefix", "AnonymousIndividual", "FacetRestriction", "HasKey"}
+_ROLES = ("ObjectProperty", "ObjectInverseOf")
 _REMEMBERED_IRIS = 20_000
 
 
@@ -119,9 +120,9 @@ class _Builder:
                     raise self.parser.error(f"{language[:40]!r} is not a language tag")
                 return [literal(text, self._iri(attributes.get("datatypeIRI", _STRING), base), language)]
             case "HasKey":
-                roles = [part for part in tree.parts if _is_named(part, "ObjectProperty", "ObjectInverseOf")]
+                roles = [part for part in tree.parts if _is_named(part, *_ROLES)]
                 properties = [part for part in tree.parts if _is_named(part, "DataProperty")]
-                others = [part for part in tree.parts if part not in roles and part not in properties]
+                others = [part for part in tree.parts if not _is_named(part, *_ROLES, "DataProperty")]
                 return [*others, Tree("", roles, tree.place), Tree("", properties, tree.place)]
         return [tree]
 

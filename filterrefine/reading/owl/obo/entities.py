@@ -89,7 +89,7 @@ class Entities:
     def definitions(self) -> Iterator[Tree]:
         """A macro defines only a class that the document does not define."""
         for (iri, tag), clauses in (self._implied_operands | self._operands).items():
-            operands: list[Part] = []
+            distinct: dict[object, Part] = {}
             nested: list[Tree] = []
             for clause in clauses:
                 (*relation, filler), qualifiers = clause.ids(1, 2)
@@ -98,9 +98,9 @@ class Entities:
                 operand: Part = self._ids.iri(filler)
                 if relation:
                     operand, qualifiers = self._restriction(clause, relation[0], filler, qualifiers)
-                operands += [operand] * (operand not in operands)
+                distinct.setdefault((clause.line, clause.written) if relation else operand, operand)
                 nested += self._annotations.of_qualifiers(clause, qualifiers)
-            first = clauses[0]
+            first, operands = clauses[0], list(distinct.values())
             definition = first.tree(_OPERATORS[tag], *operands) if operands[1:] else operands[0]
             yield first.tree("EquivalentClasses", iri, definition, *nested)
 

@@ -37,12 +37,13 @@ class Macros:
         """The clauses that a stanza's xrefs imply, each with the identifier that it is about."""
         if not self._of_prefix or stanza.kind == INSTANCE:
             return
+        id_ = stanza.id()
         for clause in stanza.tagged(*XREF_TAGS):
             target = clause.xref()[0].id
             for is_reversed, tag, arguments in self._of_prefix.get(target.partition(":")[0], ()):
                 if arguments and stanza.kind != TERM:
                     continue
-                subject, other = (target, stanza.id()) if is_reversed else (stanza.id(), target)
+                subject, other = (target, id_) if is_reversed else (id_, target)
                 other = "".join(character if character.isalnum() else "\\" + character for character in other)
                 values = [[other], arguments] if tag == "intersection_of" else [[*arguments, other]]
                 for value in values:
