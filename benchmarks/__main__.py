@@ -7,6 +7,7 @@ import shutil
 import tempfile
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import click
@@ -16,8 +17,9 @@ from benchmarks.measuring import ENGINES, ROOT, run_engine
 from benchmarks.workloads import Workload
 
 COMPARED = ("lubm1", "lubm10", "lubm100", "uobm", "refine")
-OWN = ("store", "growth", "shapes", "classify", "types", "jobs")
+OWN = ("store", "growth", "shapes", "classify", "types", "jobs", "kills", "fuzz")
 PATIENTS, TREATED = 105_000, 20_000
+KILLS, MUTATIONS = 1_000, 20_000
 
 
 @click.command()
@@ -51,6 +53,7 @@ def main(parts: tuple[str, ...], corpus: Path, engines: tuple[str, ...], limit: 
                 cells = workload(part).name, engine, f"{run.seconds:.1f} s", f"{run.megabytes:,.0f} MB", run.verdict()
                 click.echo(f"| {' | '.join(cells)} |")
 
+        # The last two need the extra `dev`.
         own: dict[str, Callable[[], figures.Figures]] = {
             "store": lambda: figures.open_store(workload("lubm10"), folder),
             "growth": lambda: figures.growth(folder, 10 * limit),
@@ -58,6 +61,8 @@ def main(parts: tuple[str, ...], corpus: Path, engines: tuple[str, ...], limit: 
             "classify": lambda: figures.classification(corpus.parent / "workloads" / "terminologies", folder, limit),
             "types": lambda: figures.hard_cases(corpus, limit),
             "jobs": lambda: figures.parallel_refinement(workloads.diagnosis(folder, TREATED, treated=True), folder),
+            "kills": lambda: import_module("benchmarks.kills").figures(folder, KILLS),
+            "fuzz": lambda: import_module("benchmarks.fuzzing.trials").figures(folder, MUTATIONS),
         }
         click.echo("\n| figure | measured |\n| --- | --- |")
         for part in (part for part in parts if part in OWN):
