@@ -40,22 +40,20 @@ class Workers(Protocol):
 
 def awaited(future: Any, deadline: Deadline, watch: Callable[[], None] = lambda: None) -> list[Any] | None:
     """Implements `Workers.result`. While it waits it calls `watch`, which may raise an error."""
-    while True:
+    end = deadline.end + GRACE_SECONDS
+    while future.done() or time.monotonic() < end:
         try:
-            result: list[Any] | None = future.result(WATCH_SECONDS if _has_time(deadline) else 0.01)
+            result: list[Any] | None = future.result(WATCH_SECONDS)
             return result
         except TimeoutError:
-            if not _has_time(deadline):
-                return []
+            if time.monotonic() >= end:
+                break
+            watch()
         except FilterRefineError:
             raise
         except Exception as error:
             raise failure(repr(error)) from error
-        watch()
-
-
-def _has_time(deadline: Deadline) -> bool:
-    return time.monotonic() < deadline.end + GRACE_SECONDS
+    return []
 
 
 def failure(cause: str) -> FilterRefineError:
