@@ -40,14 +40,16 @@ class Workers(Protocol):
 
 def awaited(future: Any, deadline: Deadline, watch: Callable[[], None] = lambda: None) -> list[Any] | None:
     """Implements `Workers.result`. While it waits it calls `watch`, which may raise an error."""
-    end = deadline.end + GRACE_SECONDS
+    end, patience = deadline.end + GRACE_SECONDS, WATCH_SECONDS
     while future.done() or time.monotonic() < end:
         try:
-            result: list[Any] | None = future.result(WATCH_SECONDS)
+            result: list[Any] | None = future.result(min(patience, max(WATCH_SECONDS, end - time.monotonic())))
             return result
         except TimeoutError:
             if time.monotonic() >= end:
                 break
+            # Each call fetches a finished result afresh, which may take long on a cluster.
+            patience *= 2 if future.done() else 1
             watch()
         except FilterRefineError:
             raise

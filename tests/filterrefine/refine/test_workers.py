@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from filterrefine import FilterRefineError, KnowledgeBase
-from filterrefine.refine import dispatch
+from filterrefine.refine import dispatch, workers
 from filterrefine.refine.cutting import Cutter
 from filterrefine.store import processes
 from sroiq.deadline import Deadline
@@ -89,6 +89,22 @@ def test_time_running_out_leaves_the_rest_undecided(diagnosis, eager):
     assert found < set(diagnosis.watched) <= found | undecided
 
 
+def test_a_result_that_is_slow_to_fetch_still_arrives():
+    class Distant:
+        tries = 0
+
+        def done(self):
+            return True
+
+        def result(self, seconds):
+            self.tries += 1
+            if seconds < 20 and self.tries < 100:
+                raise TimeoutError
+            return [self.tries]
+
+    assert workers.awaited(Distant(), Deadline()) == [7]
+
+
 SCRIPT = """
 import multiprocessing, os, sys
 from filterrefine import KnowledgeBase
@@ -128,11 +144,11 @@ def test_a_script_without_a_main_guard_runs_once(diagnosis, tmp_path):
 def test_workers_end_when_their_parent_is_killed(diagnosis, tmp_path):
     with script(tmp_path, diagnosis.data, "pause") as process:
         assert process.stdout.readline() == "busy\n"
-        workers = psutil.Process(process.pid).children()
+        children = psutil.Process(process.pid).children()
         process.kill()
-    assert len(workers) == 2
+    assert len(children) == 2
     patience = Deadline(60)
-    while any(map(is_working, workers)):
+    while any(map(is_working, children)):
         patience.check()
         time.sleep(0.02)
 
