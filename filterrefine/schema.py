@@ -1,11 +1,17 @@
 """What a store's statements say besides its plain assertions."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from sroiq.axioms import Axiom
 from sroiq.clauses import NormalForm
 from sroiq.deadline import Deadline
+
+if TYPE_CHECKING:
+    from sroiq.normal.draft import Meaning
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,9 @@ class Schema:
     annotation_sources: dict[str, frozenset[str]]  # for an annotation property, those whose values it has too
     malformations: tuple[Malformation, ...]
 
-    def compiled(self, axioms: Iterable[Axiom], deadline: Deadline) -> NormalForm:
+    def compiled(
+        self, axioms: Iterable[Axiom], deadline: Deadline, meanings: dict[int, Meaning] | None = None
+    ) -> NormalForm:
         """The normal form of these axioms, with a number for each class and property of the schema."""
         from sroiq.normal import normalize
 
@@ -46,4 +54,5 @@ class Schema:
             roles=self.object_properties,
             properties=self.data_properties,
             deadline=deadline,
+            meanings=meanings,
         )

@@ -62,7 +62,7 @@ class Program:
         self.implications = self.saturation.implications
         # Only for these clauses does the lower bound write edges and equalities.
         self.materialised = base.form if base else form
-        self._marks: dict[Mark, int] = dict(base._marks) if base else {}
+        self.mark_numbers: dict[Mark, int] = dict(base.mark_numbers) if base else {}
         self.size: int = max(form.size, base.size if base else 0)
         self.merged, self.open, self.linked, self.ruled = map(self._mark, ("merged", "open", "linked", "ruled"))
         self.disjoint = disjoint_roles(form)
@@ -72,7 +72,7 @@ class Program:
             self.maximums_on[maximum.role].append(maximum)
         self._find_returning_roles()
 
-        self._marking: list[Implication] = []
+        self.marking: list[Implication] = []
         self._to_named: list[Universal] = []  # these only tell individuals what saturation tells successors
         self._add_witnesses()
         self._add_forced_fillers()
@@ -83,16 +83,16 @@ class Program:
         self.universals = [*form.universals, *of_marks, *self._to_named]
         self.universal_index = UniversalIndex(form, self.universals)
         self.sending = UniversalIndex(form, [*form.universals, *of_marks])
-        self.marks = frozenset(self._marks.values())
-        self._marking_index = Implications(self._marking)
-        self._marking_names = frozenset(name for body, _ in self._marking for name in body or [TOP])
+        self.marks = frozenset(self.mark_numbers.values())
+        self._marking_index = Implications(self.marking)
+        self._marking_names = frozenset(name for body, _ in self.marking for name in body or [TOP])
         self.first_degrees = cache(self._first_degrees)
 
     def _mark(self, *key: str | int) -> int:
-        if key not in self._marks:
-            self._marks[key] = self.size
+        if key not in self.mark_numbers:
+            self.mark_numbers[key] = self.size
             self.size += 1
-        return self._marks[key]
+        return self.mark_numbers[key]
 
     @cached_property
     def everything(self) -> Names:
@@ -138,7 +138,7 @@ class Program:
                     if maximum.number == 1 and maximum.filler == TOP:
                         mark = self._mark("forced", role, minimum.filler)
                         self._to_named.append(Universal(mark, role, minimum.filler))
-                        self._marking.append(Implication((minimum.trigger, maximum.trigger), (mark,)))
+                        self.marking.append(Implication((minimum.trigger, maximum.trigger), (mark,)))
 
     def _add_common_messages(self) -> None:
         form, closure, sent = self.form, self.implications.closure, self.saturation.universals
@@ -160,7 +160,7 @@ class Program:
             for role in sorted(frozenset.intersection(*(roles_below(form, roles) for roles in sending))):
                 if common := set.intersection(*(received(role, case) for case in cases)) - received(role, certain):
                     mark = self._mark("cases", *body)
-                    self._marking.append(Implication(body, (mark,)))
+                    self.marking.append(Implication(body, (mark,)))
                     self._to_named += [Universal(mark, role, name) for name in sorted(common)]
 
     def _add_degrees(self) -> list[Universal]:

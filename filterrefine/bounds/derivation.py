@@ -1,9 +1,10 @@
-"""Computing the bounds: from scratch, after a change of assertions, or for a query's class expression."""
+"""Computing the bounds: from scratch, after a change, or for a query's class expression."""
 
 from __future__ import annotations
 
 from filterrefine.bounds.by_cases import certain_triggers
 from filterrefine.bounds.equality import Equality, copy_edges, save_links
+from filterrefine.bounds.impact import Impact
 from filterrefine.bounds.keys import Keys
 from filterrefine.bounds.layer import Layer
 from filterrefine.bounds.propagation import CHANGED, Propagation
@@ -13,6 +14,7 @@ from filterrefine.bounds.rules import CertainRules, PossibleRules
 from filterrefine.bounds.seeds import LowerSeeds, queue_degrees
 from filterrefine.store.format import COMPONENT_COLUMNS, NODE_COLUMNS, NODE_INDEX
 from filterrefine.store.sql import rep
+from filterrefine.store.store import Store
 from sroiq.axioms import DifferentIndividuals
 from sroiq.clauses import BOTTOM, Names, NormalForm
 
@@ -21,12 +23,17 @@ _COUNT_OUT = "UPDATE label_count SET nodes = nodes - 1 WHERE (lower, upper) = (o
 _COUNTING = {"INSERT": _COUNT_IN, "DELETE": _COUNT_OUT, "UPDATE": _COUNT_OUT + _COUNT_IN}
 
 
+def record_inequalities(store: Store) -> None:
+    lists = [axiom.individuals for axiom in store.schema.axioms if isinstance(axiom, DifferentIndividuals)]
+    rows = [(store.term_id(one), n, at) for n, members in enumerate(lists) for at, one in enumerate(members)]
+    store.execute("DELETE FROM apart")
+    store.executemany("INSERT INTO apart VALUES (?, ?, ?)", rows)
+
+
 def derive_all(layer: Layer) -> None:
     """Fill the empty derived tables. Like the other two, this leaves the unsettled individuals pending."""
     store = layer.store
-    lists = [axiom.individuals for axiom in store.schema.axioms if isinstance(axiom, DifferentIndividuals)]
-    rows = [(store.term_id(one), n, at) for n, members in enumerate(lists) for at, one in enumerate(members)]
-    store.executemany("INSERT INTO apart VALUES (?, ?, ?)", rows)
+    record_inequalities(store)
     propagation = Propagation(layer, "lower", track=False)
     seeds = LowerSeeds(propagation)
     _lower(propagation, seeds, None, None)
@@ -36,8 +43,9 @@ def derive_all(layer: Layer) -> None:
         propagation.track = True
         _lower(propagation, seeds, "start", None)
     if layer.form.rules:
-        _lower_with_rules(propagation, seeds)
-    _upper(Propagation(layer, "upper", track=False), None, None)
+        _lower_with_rules(propagation, seeds, None)
+    if rules := _upper(Propagation(layer, "upper", track=False), None, None):
+        rules.join_components()
     queue_unsettled(layer, None)
     layer.store.execute(NODE_INDEX)
     layer.store.execute("INSERT INTO label_count SELECT lower, upper, count(*) FROM node GROUP BY 1, 2")
@@ -46,27 +54,27 @@ def derive_all(layer: Layer) -> None:
     layer.labels.save()
 
 
-def derive_change(layer: Layer, removed: bool) -> None:
-    """Follow the assertions in the table `staged`, which were just added or removed. The layer has no rules."""
-    nominals_before = _nominal_bounds(layer)
-    mentioned, start, touched = (layer.store.scratch(table) for table in ("mentioned", "start", "touched"))
-    layer.store.include(mentioned, "SELECT s FROM staged")
-    layer.store.include(mentioned, f"SELECT o FROM staged WHERE o > 0 AND p != {layer.words.type}")
-    layer.store.include(start, f"SELECT {rep('m.id')} FROM {mentioned} m")
-    propagation = Propagation(layer, "lower", track=True)
+def derive_change(layer: Layer, impact: Impact) -> None:
+    """Follow a change from the individuals at which it starts."""
+    nominals_before = None if impact.renews_components else _nominal_bounds(layer)
+    start, touched = (layer.store.scratch(table) for table in ("start", "touched"))
+    layer.store.include(start, f"SELECT id FROM {impact.gaining} UNION ALL SELECT id FROM {impact.losing}")
+    propagation, has_losses = Propagation(layer, "lower", track=True), layer.store.has_rows(impact.losing)
     seeds, stale = LowerSeeds(propagation), layer.store.scratch("stale")
-    if removed:
-        layer.store.include(start, f"SELECT id FROM {Retraction(propagation, seeds).cut_back(start)}")
-    elif layer.edges.has_equalities:
-        copy_edges(layer, mentioned)
+    if has_losses:
+        layer.store.include(start, f"SELECT id FROM {Retraction(propagation, seeds).cut_back(impact.losing)}")
+    if layer.edges.has_equalities:
+        copy_edges(layer, impact.mentioned)
         save_links(layer, start)
     _lower(propagation, seeds, start, touched)
+    if layer.form.rules:
+        _lower_with_rules(propagation, seeds, touched)
 
     propagation = Propagation(layer, "upper", track=True)
-    if removed:
+    if has_losses:
         neighbours_of_losers(layer, stale)
         layer.store.include(touched, f"SELECT id FROM {Retraction(propagation).cut_back(touched)}")
-    _upper(propagation, touched, touched)
+    rules = _upper(propagation, touched, touched)
 
     if layer.components.is_whole or nominals_before != _nominal_bounds(layer):
         # Any component may have drawn an edge to a nominal.
@@ -77,6 +85,8 @@ def derive_change(layer: Layer, removed: bool) -> None:
         layer.store.include(stale, f"SELECT id FROM {touched}")
         layer.components.dissolve(stale)
         queue_unsettled(layer, stale)
+    if rules:
+        layer.store.add_ids("pending", rules.join_components())
     # Even a settled nominal needs a model with the names that it was granted.
     layer.store.add_ids("pending", layer.components.arrangements)
     layer.store.execute("DELETE FROM pending WHERE id NOT IN (SELECT id FROM node)")
@@ -101,7 +111,8 @@ def derive_for_query(base: Layer, form: NormalForm, prefix: str) -> Layer:
     propagation = Propagation(layer, "upper", track=False)
     # No edges or equalities were written for the individuals that only the query mentions.
     propagation.give((node, [layer.program.merged]) for node in layer.query_individuals.values())
-    _upper(propagation, None, None, resend=new_triggers)
+    if rules := _upper(propagation, None, None, resend=new_triggers):
+        rules.join_components()
     layer.store.add_ids(layer.components.pending, layer.query_individuals.values())
     # The least model of the new definitions extends the old components, and disturbs no neighbour where the new names
     # that cross edges are decided. An edge from an unnamed element to a nominal could carry one unseen.
@@ -156,23 +167,31 @@ def _lower(propagation: Propagation, seeds: LowerSeeds, scope: str | None, touch
         propagation.run()
 
 
-def _lower_with_rules(propagation: Propagation, seeds: LowerSeeds) -> None:
-    """The rules and the other clauses take turns until neither adds anything."""
+def _lower_with_rules(propagation: Propagation, seeds: LowerSeeds, touched: str | None) -> None:
+    """The rules and the other clauses take turns until neither adds anything.
+
+    After a change, `touched` has all who may be in a new match. Those who gain by the rules are added to it.
+    """
     store, rules = propagation.layer.store, CertainRules(propagation)
-    scope, equalities = None, store.scalar("SELECT count(*) FROM same")
+    scope, equalities = touched, store.scalar("SELECT count(*) FROM same")
     while True:
         concluded, start = store.scratch("concluded"), store.scratch("start")
         rules.apply(scope, concluded)
         if not store.include(start, f"SELECT {rep('c.id')} FROM {concluded} c"):
             return
-        propagation.track, scope = True, store.scratch("touched")
+        propagation.track, scope = True, store.scratch("grown")
         _lower(propagation, seeds, start, scope)
+        if touched:
+            store.include(touched, f"SELECT id FROM {scope}")
         # A merge changes who stands for whom, so the rules then start afresh.
         if equalities != (equalities := store.scalar("SELECT count(*) FROM same")):
             scope = None
 
 
-def _upper(propagation: Propagation, scope: str | None, touched: str | None, resend: Names | None = None) -> None:
+def _upper(
+    propagation: Propagation, scope: str | None, touched: str | None, resend: Names | None = None
+) -> PossibleRules | None:
+    """Returns the rules, if there are any, for the caller to join the components that they tie together."""
     layer, merged = propagation.layer, propagation.layer.program.merged
     keys = Keys(layer)
     propagation.restart(scope, resend)
@@ -183,7 +202,7 @@ def _upper(propagation: Propagation, scope: str | None, touched: str | None, res
     while True:
         propagation.run()
         if rules:
-            rules.run()
+            rules.run(touched)
         if touched:
             layer.store.include(touched, f"SELECT id FROM {CHANGED}")
         mergeable = set(keys.possibly_equal(scope)) | (nominals if layer.upper.reaches_nominals else set())
@@ -191,7 +210,6 @@ def _upper(propagation: Propagation, scope: str | None, touched: str | None, res
             break
         marked |= mergeable
         propagation.give((node, [merged]) for node in sorted(mergeable))
-    if rules:
-        rules.join_components()
     if layer.upper.reaches_nominals and layer.base is None:
         layer.store.set_meta("nominals reached", "yes")
+    return rules

@@ -1,7 +1,8 @@
 """What the lower bound concludes besides names: edges, values and equalities.
 
 Individuals that are known to be equal have one representative in `node`; the others are in `same`. Their edges are
-copied to `link` with the owner 0. An edge or value that an individual's classes imply has that individual as owner.
+copied to `link` with the owner 0. An edge or value that an individual's classes imply has that individual as owner,
+and one that a rule concludes has its subject.
 """
 
 from __future__ import annotations

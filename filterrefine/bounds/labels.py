@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from filterrefine.store.sql import id_list
@@ -61,6 +61,12 @@ class Labels:
             for number in range(saved, len(names_of))
         )
         self._store.executemany("INSERT INTO label_set VALUES (?, ?)", rows)
+
+    def rewrite(self, change: Callable[[Names], Names]) -> None:
+        """Change the stored sets, which keep their numbers. Two may become equal."""
+        self.sets = LabelSets(map(change, self.sets.names_of))
+        self._store.execute("DELETE FROM label_set")
+        self.save()
 
     def numbers(self, node: int) -> tuple[int, int]:
         lower, upper = self._store.execute(f"SELECT lower, upper FROM {self.table} WHERE id = ?", (node,)).fetchone()

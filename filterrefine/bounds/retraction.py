@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from filterrefine.bounds.equality import copy_edges, save_links
+from filterrefine.bounds.impact import NeedsRebuildError, most_individuals
 from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.nearby_matches import add_nearby, head_variables, is_local
 from filterrefine.bounds.propagation import Propagation
 from filterrefine.bounds.seeds import LowerSeeds, queue_degrees
 from filterrefine.store.sql import id_list
 from sroiq.clauses import NO_NAMES, Names
-from sroiq.roles import roles_below
+from sroiq.roles import roles_below, rule_properties, rule_roles
 
 # Each individual that was cut back, with the label set that it had.
 RESET = "reset"
@@ -19,13 +21,23 @@ class Retraction:
 
     def __init__(self, propagation: Propagation, seeds: LowerSeeds | None = None) -> None:
         self._propagation, self._layer, self._seeds = propagation, propagation.layer, seeds
-        self._layer.store.scratch(RESET, "(id INTEGER PRIMARY KEY, label INTEGER)")
+        layer = self._layer
+        rules = self._rules = layer.form.rules if seeds else ()
+        if not all(is_local(layer.form, rule) for rule in rules):
+            raise NeedsRebuildError
+        layer.store.scratch(RESET, "(id INTEGER PRIMARY KEY, label INTEGER)")
+        # Who has lost something that a rule reads, since the last wave.
+        self._unmatched = layer.store.scratch("unmatched")
+        self._read_names = frozenset(name for rule in rules for _, name in rule.body.names)
+        self._read_predicates = {layer.words.roles[role >> 1] for role in rule_roles(layer.form, rules)}
+        self._read_predicates |= {layer.words.properties[one] for one in rule_properties(layer.form) if rules}
 
     def cut_back(self, start: str) -> str:
         """Leave only their seeds to these individuals and to all who got names from them. Returns who they are."""
         layer = self._layer
         suspects, wave, region = (layer.store.scratch(table) for table in ("suspects", "wave", "region"))
         layer.store.include(suspects, f"SELECT id FROM {start}")
+        layer.store.include(self._unmatched, f"SELECT id FROM {start}")
         while layer.store.include(
             wave, f"SELECT id FROM {suspects} CROSS JOIN node USING (id) WHERE +id NOT IN {region}"
         ):
@@ -35,10 +47,20 @@ class Retraction:
             layer.store.include(region, f"SELECT id FROM {wave}")
             self._reset(wave, suspects)
             layer.store.execute(f"DELETE FROM {wave}")
+            if self._rules:
+                self._suspect_conclusions(region, suspects)
         if self._seeds:
             self._reseed(self._seeds, region)
         self._propagation.collect(region)
         return region
+
+    def _suspect_conclusions(self, region: str, suspects: str) -> None:
+        """The upper bound still has all the names that a match may have had."""
+        store = self._layer.store
+        if store.scalar(f"SELECT count(*) FROM {region}") > most_individuals(store):
+            raise NeedsRebuildError
+        add_nearby(self._layer, self._rules, self._unmatched, "upper", head_variables, suspects)
+        store.execute(f"DELETE FROM {self._unmatched}")
 
     def _undo_links(self, wave: str, suspects: str) -> None:
         layer = self._layer
@@ -56,6 +78,8 @@ class Retraction:
         for condition in doomed:
             for column in "so":
                 layer.store.include(suspects, f"SELECT {column} FROM link WHERE {condition}")
+                read = f"SELECT {column} FROM link WHERE {condition} AND +p IN {id_list(self._read_predicates)}"
+                layer.store.include(self._unmatched, read)
             layer.store.execute(f"DELETE FROM link WHERE {condition}")
 
     def _reset(self, wave: str, suspects: str) -> None:
@@ -87,6 +111,7 @@ class Retraction:
         layer = self._layer
         scope = layer.store.scratch("losers")
         layer.store.add_ids(scope, nodes)
+        layer.store.add_ids(self._unmatched, nodes if lost & self._read_names else ())
 
         def neighbours(roles: list[int] | frozenset[int]) -> str:
             return f"SELECT y FROM ({layer.edges.pairs(layer.edges.of_roles(roles), scope)})"

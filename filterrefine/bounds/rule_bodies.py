@@ -2,6 +2,7 @@
 
 Each atom's rows are copied to a working table, with the round in which they appeared. A later round joins only from the
 new rows (semi-naive evaluation). The edges of a role that paths imply could be quadratically many, so they are walked.
+After a small change, only the rows near it are copied.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import NamedTuple
 
 from filterrefine.bounds.graph import LayerGraph
 from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.nearby_matches import add_nearby, all_variables, is_local
 from filterrefine.bounds.paths import Paths, Walks, role_paths
 from filterrefine.store.sql import id_list, lateral
 from filterrefine.terms import term_literal
@@ -53,6 +55,7 @@ class RuleBodies:
         self._tables = {predicate: f"rule_atom{number}" for number, predicate in enumerate(copied)}
         self._sizes, self._grown = Counter[tuple[int, int]](), set[tuple[int, int]]()
         self._scope: str | None = None
+        self._is_partial = False  # whether the tables have only the rows near the scopes so far
         self._literal = cache(lambda term: term_literal(layer.store.term(term)))
 
     def _atoms_of(self, rule: RuleClause) -> Iterator[_Atom]:
@@ -64,17 +67,27 @@ class RuleBodies:
             yield _Atom((VALUE, one), (x, value))
 
     def advance(self, scope: str | None) -> None:
-        """Start a round with what these individuals have gained; without a scope, start afresh."""
-        store, self._scope = self._layer.store, scope
+        """Start a round with what these individuals have gained; without a scope, start afresh.
+
+        If the first round has a scope, the matches without a member of it or of a later one may be left out.
+        """
+        layer, store, is_first = self._layer, self._layer.store, not self._round
+        if is_first and not all(is_local(layer.form, rule) for rule in self._atoms):
+            scope = None
+        self._is_partial = scope is not None and (is_first or self._is_partial)
+        if scope and self._is_partial:
+            add_nearby(layer, self._atoms, scope, self._column, all_variables, nearby := store.scratch("nearby"))
+            scope = nearby
+        self._scope = scope
         self._round += 1
         self._grown = set()
         for predicate, table in self._tables.items():
-            if scope is None:
+            if scope is None or is_first:
                 self._sizes[predicate] = 0
                 store.scratch(table, _ATOM_COLUMNS)
                 for column in ("y", "round"):
                     store.execute(f"CREATE INDEX IF NOT EXISTS scratch.{table}_by_{column} ON {table} ({column})")
-            elif predicate[0] != NAME and self._column == "upper":
+            elif predicate[0] != NAME and self._column == "upper" and not self._is_partial:
                 continue
             if added := store.include(table, f"SELECT *, {self._round} FROM ({self._rows(*predicate, scope)})"):
                 self._grown.add(predicate)

@@ -7,6 +7,7 @@ from itertools import islice
 
 from filterrefine.bounds.equality import NEW_LINKS, Equality, save_links
 from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.nearby_matches import is_connected
 from filterrefine.bounds.propagation import CHANGED, Propagation
 from filterrefine.bounds.rule_bodies import Match, RuleBodies, value_variables
 from filterrefine.store.dictionary import intern_literals
@@ -110,7 +111,7 @@ class CertainRules:
         for p, s, o in links + values:
             store.execute(f"""
                 INSERT INTO {NEW_LINKS}
-                SELECT DISTINCT {p}, {s}, {o}, 0
+                SELECT DISTINCT {p}, {s}, {o}, {s}
                 FROM {heads}
                 WHERE {self._is_new(p, s, o)}
             """)
@@ -150,19 +151,26 @@ class PossibleRules:
         self._ties: UnionFind[int] = UnionFind()
         self._sources: set[int] = set()
         self._ties_everyone = False
-        program = self._layer.program
+        program, labels, store = self._layer.program, self._layer.labels, self._layer.store
+        marked = f"{labels.has('upper', program.ruled)} OR {labels.has('upper', program.linked)}"
+        is_anyone_marked = store.scalar(f"SELECT 1 FROM label_count WHERE nodes > 0 AND ({marked})")
+        self._had_no_open_matches = not (is_anyone_marked or store.meta("nominals reached"))
         self._effects = {rule: program.rule_effects(rule) for rule in self._rules}
         self._any_effect = {program.ruled, program.open}
         for effects in self._effects.values():
             for names in effects:
                 self._any_effect |= names
 
-    def run(self) -> None:
-        """Extend the upper bound until the rules add nothing to it."""
+    def run(self, touched: str | None) -> None:
+        """Extend the upper bound until the rules add nothing to it. Whoever has gained is noted in `touched`."""
         propagation, store = self._propagation, self._layer.store
         propagation.track, scope = True, None
+        if touched and self._had_no_open_matches:
+            store.include(scope := touched, f"SELECT id FROM {CHANGED}")
         while scope is None or store.has_rows(scope):
             self._apply(scope)
+            if touched:
+                store.include(touched, f"SELECT id FROM {CHANGED}")
             store.execute(f"DELETE FROM {CHANGED}")
             propagation.run()
             scope = CHANGED
@@ -192,7 +200,7 @@ class PossibleRules:
 
     def _around(self, sources: set[int]) -> None:
         layer, store = self._layer, self._layer.store
-        if not all(map(_is_connected, self._rules)):
+        if not all(map(is_connected, self._rules)):
             self._give_everyone()
             return
         roles = [role for rule in self._rules for role, _, _ in rule.body.edges]
@@ -218,18 +226,16 @@ class PossibleRules:
         message = self._propagation.messages.id_of(frozenset(self._any_effect | {self._layer.program.merged}))
         self._layer.store.include("inbox", f"SELECT id, {message} FROM {self._layer.labels.table}")
 
-    def join_components(self) -> None:
-        components = self._layer.components
+    def join_components(self) -> list[int]:
+        """Returns a member of each component that is new."""
+        components, joined = self._layer.components, UnionFind[int]()
         if self._ties_everyone:
             components.set_whole(True)
-            return
+            return []
         for group in self._ties.groups():
-            for leader in set(map(components.leader, group)):
-                self._ties.join([group[0], *components.members(leader)])
-        for group in self._ties.groups():
+            if len(leaders := set(map(components.leader, group))) > 1:
+                joined.join([member for leader in sorted(leaders) for member in components.members(leader)])
+        groups = joined.groups()
+        for group in groups:
             components.join(group, group[0])
-
-
-def _is_connected(rule: RuleClause) -> bool:
-    """Whether the edges of its body join all its individuals."""
-    return len(UnionFind((x, y) for _, x, y in rule.body.edges).divide(range(rule.variables))) == 1
+        return [group[0] for group in groups]

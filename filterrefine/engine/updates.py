@@ -5,10 +5,12 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
 
 from approx.datalog.doubts import Question
-from filterrefine.bounds.derivation import derive_all, derive_change
+from filterrefine.bounds import impact
+from filterrefine.bounds.derivation import derive_all, derive_change, record_inequalities
 from filterrefine.bounds.doubts import doubts, sentences
 from filterrefine.bounds.layer import Layer
 from filterrefine.bounds.unknown_values import record_doubts
@@ -27,8 +29,11 @@ from filterrefine.store.vocabulary import BUILT_IN_TERMS
 from sroiq.clauses import BOTTOM, nominal_individuals
 from sroiq.deadline import OutOfTimeError
 
-# Following a change costs more for each statement than deriving from scratch does.
-REBUILD_SHARE, REBUILD_AT_LEAST = 0.1, 5_000
+if TYPE_CHECKING:
+    from sroiq.normal.draft import Meaning
+
+# With fewer individuals than this, comparing two terminologies takes longer than deriving the bounds again.
+INDIVIDUALS_FOR_A_NAME = 1
 
 _DERIVING = "deriving the bounds"
 
@@ -122,40 +127,72 @@ def remove(store: Store, sources: Sequence[Source], context: CallContext, graph:
 
 def _follow(store: Store, change: int, context: CallContext, new_literals_below: int | None = None) -> None:
     context.progress("compiling the terminology", 0, None)
-    size = store.scalar("SELECT coalesce(sum(triples), 0) FROM usage")
     with context.stage("bounds"):
         if not store.meta("state"):
-            rebuild(store, Compiler(store), context.progress)
+            rebuild(store, Compiler(store).compile(), context.progress)
         elif change:
             compiler = Compiler(store)
-            is_large = abs(change) > max(REBUILD_AT_LEAST, REBUILD_SHARE * size)
-            # A value that was kept from its island may count again after a change to another individual.
-            is_tangled = store.meta("conflict") or store.meta("values pooled")
-            if is_large or store.core.rules or is_tangled or store.meta("digest") != compiler.digest():
-                rebuild(store, compiler, context.progress)
-            else:
+            meanings: dict[int, Meaning] = {}
+            is_same = store.digest == compiler.digest
+            is_small = _is_worth_following(store, change, is_same)
+            compiled = None if is_same else compiler.compile(meanings if is_small else None)
+            if is_small:
                 context.progress(_DERIVING, 0, None)
                 if new_literals_below is not None:
                     dictionary.record_aliases(store, new_literals_below)
-                _count_change(store, 1 if change > 0 else -1)
-                derive_change(Layer(store, store.core), removed=change < 0)
+                with suppress(impact.NeedsRebuildError):
+                    _follow_in_place(store, change < 0, compiled, meanings)
+                    return
+            rebuild(store, compiled or compiler.compile(), context.progress)
+
+
+def _is_worth_following(store: Store, change: int, has_same_schema: bool) -> bool:
+    """Whether the change can be followed from where it starts, and that should be quicker than a rebuild."""
+    size = store.scalar("SELECT coalesce(sum(triples), 0) FROM usage")
+    # A value that was kept from its island may count again after a change to another individual.
+    is_tangled = store.meta("conflict") or store.meta("values pooled") or store.meta("rule limit")
+    if is_tangled or abs(change) > max(impact.REBUILD_AT_LEAST, impact.REBUILD_SHARE * size):
+        return False
+    individuals = store.scalar("SELECT sum(nodes) FROM label_count")
+    return has_same_schema or bool(individuals >= INDIVIDUALS_FOR_A_NAME * store.core.size)
+
+
+def _follow_in_place(
+    store: Store, removed: bool, compiled: dict[str, Any] | None, meanings: dict[int, Meaning]
+) -> None:
+    """`compiled` is the new terminology, if that has changed."""
+    _count_change(store, -1 if removed else 1)
+    layer = Layer(store, store.core)
+    found = impact.Impact(layer, removed)
+    if compiled is not None:
+        from filterrefine.bounds.revision import Revision
+
+        revision = Revision(layer, found, compiled["schema"], compiled["core"], meanings)
+        store.execute("DELETE FROM cache")
+        _set_terminology(store, compiled)
+        record_inequalities(store)
+        revision.finish()
+        layer = Layer(store, store.core)
+    derive_change(layer, found)
 
 
 def derive_again(store: Store, context: CallContext) -> None:
     store.execute(TRIPLE_INDEX)
-    rebuild(store, Compiler(store), context.progress)
+    rebuild(store, Compiler(store).compile(), context.progress)
     conclude(store, context)
 
 
-def rebuild(store: Store, compiler: Compiler, progress: Progress = no_progress) -> None:
-    """Derive everything from the asserted tables."""
-    digest, compiled = compiler.digest(), compiler.compile()
-    reset_derived(store.connection)
+def _set_terminology(store: Store, compiled: dict[str, Any]) -> None:
     store.set_compiled(compiled)
-    progress(_DERIVING, 0, None)
-    store.set_meta("digest", digest)
-    store.set_meta("derivation", str(DERIVATION_VERSION))
     dictionary.intern(store, list(dict.fromkeys([*BUILT_IN_TERMS, *_terms_of_form(store)])))
+
+
+def rebuild(store: Store, compiled: dict[str, Any], progress: Progress = no_progress) -> None:
+    """Derive everything from the asserted tables and their compiled terminology."""
+    reset_derived(store.connection)
+    _set_terminology(store, compiled)
+    progress(_DERIVING, 0, None)
+    store.set_meta("derivation", str(DERIVATION_VERSION))
     dictionary.record_aliases(store)
     for p in list(distinct(store, "p")):
         counts = [f"(SELECT count(*) FROM (SELECT {rows} FROM triple WHERE p = ?1))" for rows in _COUNTED]
@@ -204,7 +241,9 @@ def _count_change(store: Store, sign: int) -> None:
     """The distinct subjects and objects only guide the order of joins, so they may lag."""
     store.execute(f"""
         INSERT INTO usage
-        SELECT p, {sign} * count(*), 1, 1 FROM (SELECT DISTINCT p, s, o FROM staged) WHERE 1 GROUP BY p
+        SELECT p, {sign} * count(*), count(DISTINCT s), count(DISTINCT o)
+        FROM (SELECT DISTINCT p, s, o FROM staged)
+        WHERE 1 GROUP BY p
         ON CONFLICT DO UPDATE SET triples = triples + excluded.triples
     """)
     store.execute("DELETE FROM usage WHERE triples <= 0")

@@ -5,7 +5,9 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 from filterrefine.reading.hierarchy import identifying_properties, membership_properties, structural_types
 from filterrefine.reading.imports import missing_imports
@@ -23,6 +25,9 @@ from filterrefine.store.vocabulary import DIFFERENT_FROM, SAME_AS
 from filterrefine.terms import RDF_TYPE, Triple, is_blank, is_literal
 from sroiq.concepts import OWL
 from sroiq.definitions import split_definitions
+
+if TYPE_CHECKING:
+    from sroiq.normal.draft import Meaning
 
 # The mapping names a literal value of these as unsupported.
 _CHECKED = (RDF_TYPE, SAME_AS, DIFFERENT_FROM)
@@ -80,6 +85,7 @@ class Compiler:
             if (usage := self._usage_of(term)).literals or text not in _CHECKED
         }
 
+    @cached_property
     def digest(self) -> str:
         """Changes whenever the schema could."""
         seen = self._classes, sorted(self._usage.items()), self._reified
@@ -90,15 +96,16 @@ class Compiler:
             digest.update("\n".join([*terms, ""]).encode(errors="surrogatepass"))
         return digest.hexdigest()
 
-    def compile(self) -> dict[str, object]:
+    def compile(self, meanings: dict[int, Meaning] | None = None) -> dict[str, Any]:
         """The entries of the table `meta` that hold the terminology. This uses the compiler up, to free its memory."""
-        deadline = self._store.deadline
+        deadline, digest = self._store.deadline, self.digest
         schema = read_schema(self._structural, self._classes, self._usage, deadline)
         del self._structural, self._texts
         deadline.check()
         axioms, deferred = split_definitions(schema.axioms)
-        core = schema.compiled(axioms, deadline)
-        return {"schema": schema, "core": core, "deferred": deferred, "is split": tuple(axioms) != schema.axioms}
+        core = schema.compiled(axioms, deadline, meanings)
+        is_split = tuple(axioms) != schema.axioms
+        return {"schema": schema, "core": core, "deferred": deferred, "is split": is_split, "digest": digest}
 
     def _read(self, condition: str) -> Iterator[Triple]:
         """Each term is fetched once, and its triples share the one string."""

@@ -49,6 +49,10 @@ class StoredLiterals:
 
         return not is_supported(literal.datatype) and literal.datatype not in self._declared and one in self._limited
 
+    def stray_criteria(self) -> object:
+        """Equal for two terminologies if the same literals are stray under both."""
+        return self._declared, self._limited
+
     @cached_property
     def _declared(self) -> set[str]:
         schema = self._store.schema

@@ -169,6 +169,11 @@ class Store(Database):
         deferred: dict[str, Concept] = self._compiled("deferred")
         return deferred
 
+    @property
+    def digest(self) -> str:
+        """Of the statements that the terminology was compiled from."""
+        return str(self._compiled("digest"))
+
     def set_compiled(self, compiled: dict[str, Any]) -> None:
         """Replace the terminology, with the results of `Compiler.compile`."""
         self.forget()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import combinations
 
 from sroiq import axioms as ax
@@ -46,7 +47,7 @@ from sroiq.concepts import (
 )
 from sroiq.deadline import NEVER, Deadline
 from sroiq.hierarchy import RoleHierarchy, is_transitivity
-from sroiq.normal.draft import Draft
+from sroiq.normal.draft import Draft, Meaning
 from sroiq.normal.nonsimple import PathRules, add_irregular_chain
 from sroiq.normal.roles import Automata
 from sroiq.normal.rules import add_rule
@@ -69,14 +70,15 @@ def normalize(
     roles: Iterable[str] = (),
     properties: Iterable[str] = (),
     deadline: Deadline = NEVER,
+    meanings: dict[int, Meaning] | None = None,
 ) -> NormalForm:
-    """Plain assertions only add to the signature, as do the keywords."""
+    """Plain assertions only add to the signature, as do the three lists. `meanings` is filled, if it is given."""
     axioms = list(axioms)
     used = signature(deadline.paced(axioms))
     used = used._replace(
         classes=used.classes.union(classes), roles=used.roles.union(roles), properties=used.properties.union(properties)
     )
-    compiler = _Compiler(Draft(), deadline)
+    compiler = _Compiler(Draft(meanings=meanings), deadline)
     compiler.declare(used)
     axioms = [axiom for axiom in axioms if not isinstance(axiom, ax.Assertion) or is_compound(axiom)]
     compiler.read_hierarchies([axiom for axiom in axioms if isinstance(axiom, _ABOUT_PROPERTIES)])
@@ -267,7 +269,8 @@ class _Compiler:
                 self.structure.include(And(pair), NOTHING)
             return
         # Two different positions differ in some binary digit.
-        digits = [(self._draft.fresh(), self._draft.fresh()) for _ in range(len(operands).bit_length())]
+        fresh = partial(self._draft.fresh, ("digit", operands[0]))
+        digits = [(fresh(), fresh()) for _ in range(len(operands).bit_length())]
         for pair_of_names in digits:
             self._draft.imply(pair_of_names, ())
         for position, operand in enumerate(operands):

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from sroiq.clauses import BOTTOM, RECOGNISED, TOLD, TOP, Implication, NormalForm
 from sroiq.concepts import NOTHING, THING, Role
@@ -13,10 +13,21 @@ _LISTS = [field.name for field in fields(NormalForm) if field.name not in ("size
 EMPTY = NormalForm(2, {THING.iri: TOP, NOTHING.iri: BOTTOM}, *[()] * len(_LISTS))  # type: ignore[arg-type]
 
 
+class Meaning(NamedTuple):
+    """What a fresh name was made for, by which it can be found again in another compilation."""
+
+    label: Hashable
+    names: tuple[int, ...]  # earlier ones
+    roles: tuple[int, ...]
+
+
 class Draft:
     """Numbers names and roles on first use and collects clauses. The form that it starts from is not changed."""
 
-    def __init__(self, form: NormalForm = EMPTY, first_free: int = 0) -> None:
+    def __init__(
+        self, form: NormalForm = EMPTY, first_free: int = 0, meanings: dict[int, Meaning] | None = None
+    ) -> None:
+        self._meanings = meanings
         self.size, self.classes = max(form.size, first_free), dict(form.classes)
         self.definitions = dict(form.definitions)
         self._lists: dict[str, list[Any]] = {name: list(getattr(form, name)) for name in _LISTS}
@@ -48,7 +59,9 @@ class Draft:
             cases.pop(BOTTOM, None)
             self.add("implications", Implication(tuple(sorted(conditions)), tuple(cases)))
 
-    def fresh(self) -> int:
+    def fresh(self, label: Hashable = None, names: tuple[int, ...] = (), roles: tuple[int, ...] = ()) -> int:
+        if label is not None and self._meanings is not None:
+            self._meanings[self.size] = Meaning(label, names, roles)
         self.size += 1
         return self.size - 1
 

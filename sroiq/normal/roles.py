@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from sroiq.clauses import TOP, Universal
 from sroiq.deadline import NEVER, Deadline
@@ -147,14 +147,14 @@ class Automata:
                 return None
         return nfa.minimal()
 
-    def _write(self, paths: Paths, filler: int) -> int:
+    def _write(self, paths: Paths, filler: int, fresh: Callable[[], int]) -> int:
         """States from which the same paths lead to the same filler share a name, whichever role they came from."""
         draft = self._draft
         names, new = [], []
         for number, state in enumerate(paths):
             key = starting_at(paths, number), filler
             if state.moves and key not in self._states:
-                self._states[key] = draft.fresh()
+                self._states[key] = fresh()
                 new.append(number)
             names.append(self._states[key] if state.moves else filler)
         for number in new:
@@ -178,14 +178,15 @@ class Automata:
     def _build(self, role: int, filler: int) -> int:
         self._deadline.check()
         draft = self._draft
+        fresh = partial(draft.fresh, "state", (filler,), (role,))
         if not self._is_only_transitive(role) and (paths := self._paths(role)):
-            self._entries[role, filler] = self._write(paths, filler)
+            self._entries[role, filler] = self._write(paths, filler, fresh)
             return self._entries[role, filler]
-        first = self._entries[role, filler] = draft.fresh()
-        last = draft.fresh()
+        first = self._entries[role, filler] = fresh()
+        last = fresh()
         draft.add("universals", Universal(first, role, last))
         draft.imply([last], [filler])
-        for before, step, after in self._chain_moves(role, first, last, draft.fresh):
+        for before, step, after in self._chain_moves(role, first, last, fresh):
             if step is None:
                 draft.imply([before], [after])
             else:

@@ -91,7 +91,7 @@ class Structure:
         # Each use of an uninterpreted class gets its own name, so that a doubt names the right axiom.
         name = self._implying.get(concept)
         if name is None or isinstance(concept, Uninterpreted):
-            name = self._implying[concept] = self._draft.fresh()
+            name = self._implying[concept] = self._draft.fresh(("implying", concept))
             self._impose(name, concept)
             # Its members have the name from the start, so that they need not gain it from whoever points to them.
             for individual in concept.individuals if type(concept) is OneOf else ():
@@ -104,7 +104,7 @@ class Structure:
             return self._draft.name(concept.iri)
         name = self._implied.get(concept)
         if name is None:
-            name = self._implied[concept] = self._draft.fresh()
+            name = self._implied[concept] = self._draft.fresh(("implied", concept))
             self._recognise(concept, name)
         return name
 
@@ -157,7 +157,7 @@ class Structure:
         """Where recognising the filler takes a choice, only the neighbours that are counted make it."""
         if is_negative(nnf(filler, True)) or filler == NOTHING:
             return self.implied_by(filler)
-        neighbour, counted = self._draft.fresh(), self._draft.fresh()
+        neighbour, counted = (self._draft.fresh(("counted", filler), (trigger,), (role,)) for _ in range(2))
         self._automata.require(trigger, role, neighbour)
         self._clause([neighbour], _disjuncts(nnf(filler, True)), counted)
         return counted
