@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, BinaryIO, Self
 
 from filterrefine.context import CallContext
@@ -20,6 +20,7 @@ from filterrefine.results import Individuals, Rows
 
 if TYPE_CHECKING:
     from rdflib import Graph
+    from rdflib.plugins.sparql.sparql import Query
 
     from filterrefine.reading.sources import Source
     from filterrefine.services.approximation import Approximation
@@ -162,12 +163,23 @@ class KnowledgeBase:
         """The named classes strictly above a class expression, owl:Thing included; or the nearest, or its equals."""
         return self._related(expression, "equivalent" if equivalent else "above", direct, options)
 
-    def sparql(self, query: str, **options: Any) -> Any:
-        """Rows for SELECT, an Answer for ASK, and Triples for CONSTRUCT and DESCRIBE."""
-        from filterrefine.query.evaluate import run_sparql
+    def sparql(
+        self,
+        query: str | Query,
+        *,
+        initBindings: Mapping[str, Any] | None = None,
+        initNs: Mapping[str, Any] | None = None,
+        **options: Any,
+    ) -> Any:
+        """Rows for SELECT, an Answer for ASK, and Triples for CONSTRUCT and DESCRIBE.
+
+        As in rdflib, the query may be a prepared one, `initBindings` gives variables values and `initNs` adds prefixes.
+        """
+        from filterrefine.query.prepared import run_prepared
 
         with self.backend.call(options) as context:
-            return self.backend.started(run_sparql(self.backend.engine, query, context), context)
+            result = run_prepared(self.backend.engine, query, context, initBindings or {}, initNs or {})
+            return self.backend.started(result, context)
 
     def check(self, *, labels: LabelOf | None = None, **options: Any) -> Consistency:
         """True if consistent. Otherwise the result has a minimal conflict, or says why there is no verdict."""

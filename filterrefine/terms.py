@@ -8,6 +8,7 @@ Triple = tuple[str, str, str]
 
 STANDARD_PREFIXES = {"owl": OWL, "rdf": RDF, "rdfs": RDFS, "xsd": XSD}
 OBO = "http://purl.obolibrary.org/obo/"
+SESAME = "http://www.openrdf.org/schema/sesame#"
 RDF_TYPE = RDF + "type"
 LANG_STRING = RDF + "langString"
 
@@ -38,10 +39,15 @@ def obo_encoded(local: str) -> str:
 
 def literal_term(literal: Literal) -> str:
     """The canonical N-Triples form, which is also what pyoxigraph prints."""
-    quoted = '"' + _NEEDS_ESCAPE.sub(_escape, literal.lexical) + '"'
+    text = quoted(literal.lexical)
     if literal.language:
-        return f"{quoted}@{literal.language.lower()}"
-    return quoted if literal.datatype == XSD + "string" else f"{quoted}^^<{literal.datatype}>"
+        return f"{text}@{literal.language.lower()}"
+    return text if literal.datatype == XSD + "string" else f"{text}^^<{literal.datatype}>"
+
+
+def quoted(text: str) -> str:
+    """The term for a plain string."""
+    return '"' + _NEEDS_ESCAPE.sub(_escape, text) + '"'
 
 
 def term_literal(term: str) -> Literal:

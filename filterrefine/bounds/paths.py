@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from filterrefine.bounds.layer import Layer
-from filterrefine.store.sql import DIRECTIONS, union
+from filterrefine.store.sql import DIRECTIONS, id_list, union
 from filterrefine.store.vocabulary import Branch
 from sroiq.clauses import INTERNAL, NormalForm
 from sroiq.concepts import Class, Concept, Role, Some
@@ -119,12 +119,26 @@ class Walks:
             self._layer.store.executemany(f"INSERT OR IGNORE INTO {self._table} VALUES (?, ?, ?, ?, ?)", rows)
         return self._numbers[paths]
 
-    def reached(self, paths: Paths, origins: str, tables: list[str], through_equalities: bool) -> str:
-        """A SELECT of the ends `y` of the paths from what `origins` selects as `x`."""
-        number, sign = self._number(paths), "<" if paths.literals else ">"
-        first = [f"SELECT x, {state} FROM ({origins})" for state in sorted(paths.start)]
+    def starts(self, paths: Paths, tables: list[str], through_equalities: bool) -> str:
+        """A SELECT of the individuals `x` from which a path may start."""
+        if not paths.start.isdisjoint(paths.ends):
+            return "SELECT id x FROM node"
+        selects = [
+            f"SELECT {near} x FROM {table} WHERE p IN {id_list(predicates)} AND +{near} > 0"
+            for table in tables
+            for back, (near, _) in enumerate(DIRECTIONS)
+            if (predicates := {s.predicate for s in paths.steps if s.state in paths.start and s.backwards == back})
+        ]
+        return union(selects + ["SELECT s x FROM maybe_same"] * through_equalities) or "SELECT 0 x WHERE 0"
+
+    def reached(
+        self, paths: Paths, origins: str, tables: list[str], through_equalities: bool, *, with_origins: bool = False
+    ) -> str:
+        """A SELECT of the ends `y` of the paths from what `origins` selects as `x`, or of the distinct pairs."""
+        number, sign, x = self._number(paths), "<" if paths.literals else ">", "x, " * with_origins
+        states = ", ".join(f"({state})" for state in sorted(paths.start))
         further = [
-            f"""SELECT t.{far}, m.next FROM walk w CROSS JOIN {self._table} m CROSS JOIN {table} t
+            f"""SELECT {x}t.{far}, m.next FROM walk w CROSS JOIN {self._table} m CROSS JOIN {table} t
   WHERE m.paths = {number} AND m.state = w.state AND m.back = {back} AND t.p = m.p AND t.{near} = w.y
     AND +t.o {sign} 0"""
             for table in tables
@@ -132,7 +146,7 @@ class Walks:
             if any(step.backwards == back for step in paths.steps)
         ]
         if through_equalities:
-            further.append("SELECT t.o, w.state FROM walk w CROSS JOIN maybe_same t WHERE t.s = w.y")
-        ends = ",".join(map(str, sorted(paths.ends)))
-        terms = "\nUNION ".join([f"SELECT * FROM ({union(first)})", *further])
-        return f"WITH RECURSIVE walk (y, state) AS ({terms}) SELECT y FROM walk WHERE state IN ({ends})"
+            further.append(f"SELECT {x}t.o, w.state FROM walk w CROSS JOIN maybe_same t WHERE t.s = w.y")
+        terms = "\nUNION ".join([f"SELECT {x}x, column1 FROM ({origins}), (VALUES {states})", *further])
+        select = f"SELECT {'DISTINCT ' * with_origins}{x}y FROM walk WHERE state IN {id_list(paths.ends)}"
+        return f"WITH RECURSIVE walk ({x}y, state) AS ({terms}) {select}"

@@ -11,10 +11,18 @@ from filterrefine.bounds.paths import IDENTITY, Paths, role_paths, value_paths
 from filterrefine.context import CallContext
 from filterrefine.engine.executor import Executor
 from filterrefine.engine.facts import ClassFacts
+from filterrefine.engine.realising import Realisation
 from filterrefine.errors import InconsistentError
 from filterrefine.filter.atoms import Argument, Atom, ClassAtom, PropertyAtom, Variable
-from filterrefine.filter.goals import ClassGoal, Edges, Goal, MixedGoal, PathGoal, Slot, StatementGoal
-from filterrefine.filter.layers import Layers, TableNames
+from filterrefine.filter.chain import Chain
+from filterrefine.filter.columns import Column
+from filterrefine.filter.goals import ClassGoal, Edges, Goal, MixedGoal, PathGoal, Slot
+from filterrefine.filter.layers import Layers, Naming, TableNames
+from filterrefine.filter.planner import Plan, join_goals
+from filterrefine.filter.script import Script
+from filterrefine.filter.statements import StatementGoal
+from filterrefine.filter.types import LABEL_CLASS_COLUMNS, LabelClasses, TypeGoal
+from filterrefine.recent import Recent
 from filterrefine.store.dictionary import canonical
 from filterrefine.store.opaque import literals_of
 from filterrefine.store.store import Store, per_state
@@ -37,6 +45,12 @@ class _Readers:
     def __init__(self, store: Store, names: TableNames) -> None:
         self.layers = Layers(store, names, _find_components, _summarise)
         self.paths = cache(self._find_paths)
+        self._label_classes: Recent[Layer, LabelClasses] = Recent(1)
+
+    def label_classes(self, naming: Naming) -> LabelClasses:
+        return self._label_classes.get(
+            naming[0], lambda: LabelClasses(naming, self.layers.table("classes", LABEL_CLASS_COLUMNS))
+        )
 
     @cached_property
     def edges(self) -> Edges:
@@ -107,23 +121,45 @@ class Engine:
         """The distinct rows of terms for `variables` under which every atom is entailed."""
         with self.store.snapshot():
             self.require_consistency(context)
-            try:
-                goals = self._goals(atoms, context)
-            except _NoMatchError:
+            if (goals := self.goals(atoms, context)) is None:
                 return
-            distinct = list(dict.fromkeys(variables))
-            rows = Executor(self.layers.base, goals, distinct, context).rows(ordered)
-            if len(distinct) < len(variables):
-                places = [distinct.index(variable) for variable in variables]
-                rows = (tuple(row[place] for place in places) for row in rows)
-            yield from rows
+            chain = Chain(Script(self.store, context))
+            join_goals(plan := Plan(self.layers.base, chain), goals, variables)
+            columns = [Column(plan.term(variable)) for variable in variables]
+            executor = Executor(self.layers, chain, columns, context, distinct=True)
+            yield from executor.rows(ordered=ordered)
+            if executor.undecided:
+                context.cut_short()
+                context.undecided += sorted(executor.undecided)
+
+    def goals(self, atoms: Sequence[Atom], context: CallContext) -> list[Goal] | None:
+        """None if an atom has a constant that the store cannot match."""
+        try:
+            goals = self._goals(atoms, context)
+        except _NoMatchError:
+            return None
+        for goal in goals:
+            if isinstance(goal, ClassGoal) and goal.is_settled:
+                # An island method that does not cover the logic must say so, even where it is not needed.
+                ClassFacts(goal, context).close()
+        return goals
+
+    def type_goal(self, subject: Argument, class_: Variable, context: CallContext) -> TypeGoal | None:
+        """None if the subject is no individual."""
+        try:
+            slot = self._individual(subject)
+        except _NoMatchError:
+            return None
+        return TypeGoal(self._readers.label_classes(self.layers.naming_classes(context)), slot, class_)
+
+    @property
+    def edges(self) -> Edges:
+        return self._readers.edges
 
     def types(
         self, context: CallContext, individual: str | None = None, *, blanks: bool = False
     ) -> Iterator[tuple[str, str]]:
         """The named classes of one individual, or of all that have an IRI and, with `blanks`, of the others too."""
-        from filterrefine.engine.realising import Realisation
-
         with self.store.snapshot():
             self.require_consistency(context)
             yield from Realisation(self.layers, context).rows(individual, blanks)
@@ -208,7 +244,7 @@ class Engine:
         if summary and not self.store.has_rows(summary.candidates.name):
             # Nobody is an instance, so the bounds need not be extended.
             nobody = ClassGoal(self.layers.base, BOTTOM, concept, subject)
-            nobody.undecided = []
+            nobody.undecided, nobody.is_settled = [], True
             return nobody
         layer, name = self.layers.naming(concept, context)
         goal = ClassGoal(layer, name, concept, subject, uses_datalog=chosen != "dllite")
@@ -222,9 +258,7 @@ class Engine:
         form, iri = self.store.core, atom.property
         sides = [False] * (iri in form.roles or iri == SAME_AS) + [True] * (iri in form.properties)
         if not sides:
-            predicate = self._term(iri)
-            assert isinstance(predicate, int)
-            return StatementGoal(self._readers.edges, predicate, self._term(atom.subject), self._term(atom.object))
+            return StatementGoal(self.edges, *map(self._term, (atom.subject, iri, atom.object)))
         goals = [
             PathGoal(
                 self._readers.edges,
@@ -239,7 +273,7 @@ class Engine:
         ]
         if not goals:
             raise _NoMatchError
-        return MixedGoal(tuple(goals)) if len(goals) > 1 else goals[0]
+        return MixedGoal(goals) if len(goals) > 1 else goals[0]
 
     def _term(self, argument: Argument) -> Slot:
         if isinstance(argument, Variable):

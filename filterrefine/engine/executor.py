@@ -1,125 +1,150 @@
-"""One conjunctive query: the known rows from SQL, then the candidates that refinement accepts."""
+"""The two stages for one chain: the known rows from SQL, then the candidates that refinement accepts."""
 
 from __future__ import annotations
 
 import heapq
-import sqlite3
+import itertools
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Protocol
 
-from filterrefine.bounds.layer import Layer
 from filterrefine.context import CallContext
 from filterrefine.engine.facts import ClassFacts, PathFacts, Truths
-from filterrefine.filter.atoms import Variable
+from filterrefine.engine.realising import LARGEST_CHUNK, TypeFacts
+from filterrefine.filter.chain import Chain
+from filterrefine.filter.columns import Column, Form
 from filterrefine.filter.goals import ClassGoal, Goal, MixedGoal, PathGoal
-from filterrefine.filter.planner import Plan, candidate_rows, known_rows
-from filterrefine.store.sql import rep
+from filterrefine.filter.layers import Layers
+from filterrefine.filter.types import TypeGoal
 
 # A reader who wants a few rows pays for a few candidates; one who wants all gets large, efficient chunks.
-FIRST_CHUNK, CHUNK_GROWTH, LARGEST_CHUNK = 32, 64, 250_000
+FIRST_CHUNK, CHUNK_GROWTH = 32, 64
 KNOWN_CHUNK = 2_000
 
-Row = tuple[str, ...]
+Row = tuple[Any, ...]
+
+
+class _Facts(Protocol):
+    def decide(self, facts: Sequence[Row]) -> Truths: ...
+
+    def close(self) -> None: ...
 
 
 class Executor:
-    """Runs both stages for one list of goals. Each row comes once, and is computed as it is read."""
+    """Gives the rows of a chain as they are read, and lists those that could not be decided.
 
-    def __init__(self, layer: Layer, goals: list[Goal], variables: Sequence[Variable], context: CallContext) -> None:
-        self._layer, self._goals, self._variables, self._context = layer, goals, list(variables), context
-        # Made even for settled classes: an island method that does not cover the logic must say so.
-        classes = [ClassFacts(goal, context) for goal in goals if isinstance(goal, ClassGoal)]
-        self._open: list[ClassFacts | PathFacts] = [facts for facts in classes if not facts.goal.is_settled]
-        sides = [side for goal in goals for side in (goal.sides if isinstance(goal, MixedGoal) else [goal])]
-        self._open += [PathFacts(g, layer, context) for g in sides if isinstance(g, PathGoal) and not g.is_settled]
-        self._lower = Plan(layer, goals, variables, upper=False)
+    The candidates are the rows of the upper bound that the lower one lacks.
+    """
 
-    def rows(self, ordered: bool) -> Iterator[Row]:
-        if ordered and self._open:
-            return heapq.merge(sorted(self._accepted(LARGEST_CHUNK)), self._known(ordered))
-        return self._known_then_accepted(ordered)
+    def __init__(
+        self, layers: Layers, chain: Chain, columns: Sequence[Column], context: CallContext, *, distinct: bool
+    ) -> None:
+        self._layers, self._chain, self._columns, self._context = layers, chain, columns, context
+        self._distinct = distinct
+        self.undecided: dict[Row, None] = {}
 
-    def _known_then_accepted(self, ordered: bool) -> Iterator[Row]:
-        yield from self._known(ordered)
-        if self._open:
-            yield from self._accepted(FIRST_CHUNK)
+    def rows(self, *, ordered: bool = False, limit: int | None = None) -> Iterator[Row]:
+        """As texts. The known rows come first, unless all are `ordered`. No more than `limit` may be read."""
+        known = itertools.chain.from_iterable(self._known(ordered, limit))
+        if not self._chain.checks:
+            return known
+        if ordered:
+            return heapq.merge(sorted(self.accepted(True, LARGEST_CHUNK)), known)
+        return itertools.chain(known, self.accepted(True, FIRST_CHUNK))
 
-    def _run(self, sql: str) -> sqlite3.Cursor:
-        self._context.stats.sql.append(sql)
-        with self._context.stage("filter"):
-            return self._layer.store.execute(sql)
+    def _select(self, columns: Sequence[Column], as_text: bool, condition: str = "") -> str:
+        rows = self._chain.last + condition
+        if self._distinct:
+            names = [f"a{number}" for number in range(len(columns))]
+            selected = ", ".join(f"{column.sql} {name}" for column, name in zip(columns, names, strict=True))
+            rows = f"(SELECT DISTINCT {selected} FROM {rows})" if columns else f"(SELECT 1 FROM {rows} LIMIT 1)"
+            columns = [column._replace(sql=name) for column, name in zip(columns, names, strict=True)]
+        return f"SELECT {', '.join(column.text if as_text else column.sql for column in columns) or 1} FROM {rows}"
 
-    def _fetch(self, cursor: sqlite3.Cursor, size: int) -> list[Any]:
-        with self._context.stage("filter"):
-            return cursor.fetchmany(size)
-
-    def _known(self, ordered: bool) -> Iterator[Row]:
-        stats, cursor = self._context.stats, self._run(known_rows(self._lower, ordered))
-        while rows := self._fetch(cursor, KNOWN_CHUNK):
+    def _known(self, ordered: bool, limit: int | None) -> Iterator[list[Row]]:
+        stats, width, select = self._context.stats, len(self._columns), self._select(self._columns, True)
+        if ordered and width:
+            select += f" ORDER BY {', '.join(str(number + 1) for number in range(width))}"
+        if limit is not None:
+            # The cursor looks for one row more than it is asked for.
+            select += f" LIMIT {limit}"
+        for rows in self._chain.script.chunks(self._chain.sql(select), 1, CHUNK_GROWTH, KNOWN_CHUNK):
             stats.known += len(rows)
             stats.candidates += len(rows)
-            yield from rows if self._variables else [()]
+            yield rows if width else [()] * len(rows)
 
-    def _accepted(self, size: int) -> Iterator[Row]:
-        context, width = self._context, len(self._variables)
-        slots = (slot for facts in self._open for slot in facts.goal.slots if isinstance(slot, Variable))
-        wanted = list(dict.fromkeys([*self._variables, *slots]))
-        # Only where other variables take part can an answer come up twice.
-        seen: dict[tuple[int, ...], bool] = {}
-        undecided: dict[tuple[int, ...], None] = {}
-        for row, holds in self._decided_rows(wanted, size):
+    def accepted(self, as_text: bool, size: int = LARGEST_CHUNK) -> Iterator[Row]:
+        """The rows that refinement adds, as texts or as the columns hold them. `size` candidates are decided first."""
+        stats, width = self._context.stats, len(self._columns)
+        slots = list(dict.fromkeys(slot for check in self._chain.checks for slot in check.slots))
+        # Only where other columns take part can an answer come up twice.
+        may_repeat = self._distinct and not set(slots) & set(self._chain.columns) <= {c.sql for c in self._columns}
+        seen: dict[Row, bool] = {}
+        for row, holds in self._decided(self._candidates(slots, as_text), slots, size):
             answer = row[:width]
-            context.stats.candidates += answer not in seen
+            stats.candidates += answer not in seen
             if seen.get(answer):
                 continue
-            if len(wanted) > width:
+            if may_repeat:
                 seen[answer] = bool(holds)
             if holds:
-                context.stats.accepted += 1
-                undecided.pop(answer, None)
-                yield self._terms(answer)
+                stats.accepted += 1
+                if self._distinct:
+                    self.undecided.pop(answer, None)
+                yield answer
             elif holds is None:
-                undecided[answer] = None
-        if undecided:
-            context.cut_short()
-            context.undecided += sorted(map(self._terms, undecided))
+                self.undecided[answer] = None
 
-    def _decided_rows(self, wanted: list[Variable], size: int) -> Iterator[tuple[tuple[int, ...], bool | None]]:
-        cursor = self._run(candidate_rows(self._lower, Plan(self._layer, self._goals, wanted, upper=True)))
+    def _candidates(self, slots: list[str], as_text: bool) -> str:
+        """The columns, then the slots. Whether a row is known depends only on its slots."""
+        chain = self._chain
+        identity = [f"ifnull({c.sql}, '')" if c.is_nullable else c.sql for c in self._columns]
+        compared = ", ".join(identity if self._distinct else slots) or "1"
+        # NOT IN would read all the known rows for each candidate, to look for NULLs.
+        is_known = f"({compared}) IN ({chain.sql(f'SELECT {compared} FROM {chain.last}')})"
+        columns = [*self._columns, *(Column(slot, Form.TEXT) for slot in slots)]  # in that form nothing is decoded
+        return chain.sql(self._select(columns, as_text, f" WHERE CASE WHEN {is_known} THEN 0 ELSE 1 END"), upper=True)
+
+    def _decided(self, select: str, slots: list[str], size: int) -> Iterator[tuple[Row, bool | None]]:
+        open_facts = [
+            (facts, [len(self._columns) + slots.index(slot) for slot in check.slots])
+            for check in self._chain.checks
+            for facts in self._facts_of(check.goal)
+        ]
         try:
-            while rows := self._fetch(cursor, size):
+            for rows in self._chain.script.chunks(select, size, CHUNK_GROWTH, LARGEST_CHUNK):
+                holds: list[bool | None] = [True] * len(rows)
                 with self._context.stage("refine"):
-                    truths = self._decide(rows, wanted)
-                yield from zip(rows, truths, strict=True)
-                size = min(LARGEST_CHUNK, size * CHUNK_GROWTH)
+                    for facts, places in open_facts:
+                        _decide(facts, [tuple(map(row.__getitem__, places)) for row in rows], holds)
+                yield from zip(rows, holds, strict=True)
         finally:
-            for facts in self._open:
+            for facts, _ in open_facts:
                 facts.close()
 
-    def _decide(self, rows: list[tuple[int, ...]], wanted: list[Variable]) -> list[bool | None]:
-        """Each atom in turn, on the rows that the earlier atoms did not rule out."""
-        holds: list[bool | None] = [True] * len(rows)
-        for facts in self._open:
-            places = [wanted.index(slot) if isinstance(slot, Variable) else None for slot in facts.goal.slots]
-            needed = {
-                number: tuple(
-                    slot if isinstance(slot, int) else self._node(row[place or 0])
-                    for slot, place in zip(facts.goal.slots, places, strict=True)
-                )
-                for number, row in enumerate(rows)
-                if holds[number] is not False
-            }
-            if isinstance(facts, PathFacts):
-                # Each side of a mixed property decides the objects of its own kind.
-                needed = {at: fact for at, fact in needed.items() if (fact[1] < 0) == facts.goal.paths.literals}
-            truths: Truths = facts.decide(needed.values())
-            for number, fact in needed.items():
-                if not truths[fact]:
-                    holds[number] = truths[fact]
-        return holds
+    def _facts_of(self, goal: Goal) -> list[_Facts]:
+        if isinstance(goal, ClassGoal):
+            return [ClassFacts(goal, self._context)]
+        if isinstance(goal, TypeGoal):
+            return [TypeFacts(goal, self._layers, self._context)]
+        sides = goal.sides if isinstance(goal, MixedGoal) else [goal]
+        open_sides = (side for side in sides if isinstance(side, PathGoal) and not side.is_settled)
+        return [_Side(PathFacts(side, self._layers.base, self._context)) for side in open_sides]
 
-    def _node(self, term: int) -> int:
-        return int(self._layer.store.scalar(f"SELECT {rep('?1')}", term)) if self._layer.edges.has_equalities else term
 
-    def _terms(self, ids: tuple[int, ...]) -> Row:
-        return tuple(map(self._layer.store.term, ids))
+class _Side:
+    """Each side of a mixed property decides the objects of its own kind."""
+
+    def __init__(self, facts: PathFacts) -> None:
+        self._facts, self.close = facts, facts.close
+
+    def decide(self, facts: Sequence[Row]) -> Truths:
+        return self._facts.decide([fact for fact in facts if (fact[1] < 0) == self._facts.goal.paths.literals])
+
+
+def _decide(facts: _Facts, needed: list[Row], holds: list[bool | None]) -> None:
+    """One goal, on the rows that rest on it and that the earlier goals did not rule out."""
+    asked = {number: fact for number, fact in enumerate(needed) if holds[number] is not False and fact[0]}
+    truths = facts.decide(list(asked.values()))
+    for number, fact in asked.items():
+        if not truths.get(fact, True):
+            holds[number] = truths[fact]

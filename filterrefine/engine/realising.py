@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from filterrefine.context import CallContext
-from filterrefine.engine.executor import LARGEST_CHUNK
-from filterrefine.engine.facts import bounded_refiner, decider
-from filterrefine.filter.layers import Layers
+from filterrefine.engine.facts import Truths, bounded_refiner, decider
+from filterrefine.filter.layers import Layers, Naming
+from filterrefine.filter.types import TypeGoal
 from filterrefine.store.sql import id_list, rep
-from sroiq.clauses import INTERNAL, NO_NAMES, Names
+from sroiq.clauses import INTERNAL, NO_NAMES, TOP, Names
 
 if TYPE_CHECKING:
     from filterrefine.refine.refining import Decided
+
+# Candidates that are held in memory at once.
+LARGEST_CHUNK = 250_000
 
 
 class Realisation:
     """The lower bound gives the known classes, and refinement decides the rest of the upper one."""
 
-    def __init__(self, layers: Layers, context: CallContext) -> None:
+    def __init__(self, layers: Layers, context: CallContext, naming: Naming | None = None) -> None:
         self._layers, self._context = layers, context
-        self._layer, self._classes = layers.naming_classes(context)
+        self._layer, self._classes = naming or layers.naming_classes(context)
         self._named = frozenset(self._classes)
         self._sorted_iris = cache(lambda names: sorted(self._classes[name].iri for name in names))
 
@@ -49,17 +53,19 @@ ORDER BY text"""
 
     def refine(self, only: int | None) -> tuple[dict[int, Names], dict[int, Names]]:
         """The classes beyond the lower bound that are entailed, and those that stay undecided."""
+        with self._context.stage("refine"):
+            return self.decide(self._candidates(only))
+
+    def decide(self, chunks: Iterable[dict[int, Names]]) -> tuple[dict[int, Names], dict[int, Names]]:
+        """Those of the candidates that are entailed, and those that stay undecided."""
         layer, context = self._layer, self._context
         chosen = decider(layer, self._classes, context)
         entailed: dict[int, Names] = {}
         undecided: dict[int, Names] = {}
         try:
-            for asked in self._candidates(only):
-                count = sum(len(names) for names in asked.values())
-                context.stats.candidates += count
-                context.stats.refined += count
-                with context.stage("refine"):
-                    decided = chosen.decide(asked, context) if chosen else self._on_bounded_islands(asked)
+            for asked in chunks:
+                context.stats.refined += sum(len(names) for names in asked.values())
+                decided = chosen.decide(asked, context) if chosen else self._on_bounded_islands(asked)
                 entailed.update(decided.entailed)
                 undecided.update(decided.undecided)
         finally:
@@ -111,4 +117,29 @@ ORDER BY text"""
                 if names:
                     asked[node] = names
             if asked:
+                self._context.stats.candidates += sum(len(names) for names in asked.values())
                 yield asked
+
+
+class TypeFacts:
+    """Decides pairs of an individual and a class."""
+
+    def __init__(self, goal: TypeGoal, layers: Layers, context: CallContext) -> None:
+        self._labels, self._name_of = goal.classes.layer.labels, {key: name for name, key in goal.classes.keys.items()}
+        self._realisation = Realisation(layers, context, goal.classes.naming)
+
+    def decide(self, facts: Iterable[tuple[Any, ...]]) -> Truths:
+        known = cache(lambda node: self._labels.bounds(node)[0] | {TOP})
+        pairs = {(node, key): self._name_of[key] for node, key in facts if self._name_of[key] not in known(node)}
+        asked = defaultdict(set)
+        for (node, _), name in pairs.items():
+            asked[node].add(name)
+        chunks = [{node: Names(names) for node, names in asked.items()}] if asked else []
+        entailed, undecided = self._realisation.decide(chunks)
+        return {
+            pair: name in entailed.get(pair[0], ()) or (None if name in undecided.get(pair[0], ()) else False)
+            for pair, name in pairs.items()
+        }
+
+    def close(self) -> None:
+        """Nothing is kept between two calls."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Container, Mapping
+from typing import NamedTuple, Self
 
 from filterrefine.bounds.layer import Layer
 from filterrefine.bounds.paths import Paths, Walks
@@ -32,44 +33,63 @@ class Join(NamedTuple):
     binds: dict[Variable, str]
 
 
+class Goal(ABC):
+    """An atom. It is *settled* if both bounds give it the same matches."""
+
+    def __init__(self, slots: tuple[Slot, ...], individuals: tuple[Slot, ...] = ()) -> None:
+        """`individuals` are the slots at which equal individuals match alike."""
+        self.slots, self.individuals, self.is_settled = slots, individuals, True
+        self.variables = [slot for slot in dict.fromkeys(slots) if isinstance(slot, Variable)]
+
+    @abstractmethod
+    def growth(self, bound: Collection[Variable]) -> float:
+        """A guess at the number of matches for each row that binds these variables."""
+
+    @abstractmethod
+    def join(self, bound: Bound, upper: bool) -> Join:
+        """Gives each match once."""
+
+    def by_spelling(self) -> Self:
+        """The goal that matches a literal in its last slot only as it is spelt."""
+        return self
+
+
 def value(slot: Slot, bound: Bound) -> str | None:
     return bound.get(slot) if isinstance(slot, Variable) else str(slot)
 
 
-@dataclass(eq=False)
-class ClassGoal:
-    """Membership in a name of a layer. It is *settled* if both bounds give the same individuals."""
+def unify(
+    tables: str, conditions: list[str], columns: list[tuple[Slot, str]], bound: Bound, by_value: Container[Slot] = ()
+) -> Join:
+    """The join in which each slot either must match its column, or gets its value from it."""
+    binds: dict[Variable, str] = {}
+    for slot, column in columns:
+        given = binds[slot] if slot in binds else value(slot, bound)
+        if given is not None:
+            conditions.append(f"{column} IN {spellings(given)}" if slot in by_value else f"{column} = {given}")
+        elif isinstance(slot, Variable):
+            binds[slot] = column
+    return Join(tables, conditions, binds)
 
-    layer: Layer
-    name: int
-    concept: Concept
-    subject: Slot
-    # A table of ids that narrows the upper bound, or that replaces it.
-    narrowed_by: Table | None = None
-    uses_datalog: bool = True
-    proved: Table | None = None  # candidates that need no island
-    known: list[tuple[int, int, int]] = field(init=False)
-    undecided: list[tuple[int, int, int]] = field(init=False)
 
-    def __post_init__(self) -> None:
-        names_of, name = self.layer.labels.sets.names_of, self.name
-        self.known = [row for row in self.layer.labels.counts if name in names_of[row[0]]]
-        self.undecided = [
-            row for row in self.layer.labels.counts if name in names_of[row[1]] and name not in names_of[row[0]]
-        ]
+class ClassGoal(Goal):
+    """Membership in a name of a layer."""
 
-    @property
-    def slots(self) -> tuple[Slot, ...]:
-        return (self.subject,)
+    def __init__(self, layer: Layer, name: int, concept: Concept, subject: Slot, uses_datalog: bool = True) -> None:
+        super().__init__((subject,), individuals=(subject,))
+        self.layer, self.name, self.concept, self.subject = layer, name, concept, subject
+        # A table of ids that narrows the upper bound or, without `uses_datalog`, replaces it.
+        self.narrowed_by: Table | None = None
+        self.proved: Table | None = None  # candidates that need no island
+        names_of, counts = layer.labels.sets.names_of, layer.labels.counts
+        self.known = [row for row in counts if name in names_of[row[0]]]
+        self.undecided = [row for row in counts if name in names_of[row[1]] and name not in names_of[row[0]]]
+        self._uses_datalog, self.is_settled = uses_datalog, uses_datalog and not self.undecided
+        self._size = sum(count for _, _, count in self.known + self.undecided)
+        self._share = self._size / max(1, sum(count for _, _, count in counts))
 
-    @property
-    def is_settled(self) -> bool:
-        return self.uses_datalog and not self.undecided
-
-    def growth(self, bound: Bound, upper: bool) -> float:
-        size = sum(count for _, _, count in self.known + (self.undecided if upper else []))
-        everyone = sum(count for _, _, count in self.layer.labels.counts)
-        return size if value(self.subject, bound) is None else size / max(1, everyone)
+    def growth(self, bound: Collection[Variable]) -> float:
+        return self._share if self.subject in bound or not self.variables else self._size
 
     def join(self, bound: Bound, upper: bool) -> Join:
         subject = value(self.subject, bound)
@@ -80,7 +100,7 @@ class ClassGoal:
             rows = self.known + self.undecided
             conditions = [f"{lower} IN {id_list({row[0] for row in rows})}"]
             conditions.append(f"+n.upper IN {id_list({row[1] for row in rows})}")
-            if not self.uses_datalog:
+            if not self._uses_datalog:
                 conditions = []
             if self.narrowed_by:
                 conditions.append(f"(+n.lower {known} OR +n.id IN {self.narrowed_by.name})")
@@ -108,23 +128,28 @@ class Edges:
         self.possible = self.known | {"maybe_link": present("maybe_link")}
 
 
-@dataclass(eq=False)
-class PathGoal:
+class PathGoal(Goal):
     """A property or owl:sameAs under entailment."""
 
-    edges: Edges
-    property: str
-    paths: Paths
-    subject: Slot
-    object: Slot
-
-    def __post_init__(self) -> None:
-        self.slots = (self.subject, self.object)
-        self._predicates = {step.predicate for step in self.paths.steps}
+    def __init__(self, edges: Edges, property_: str, paths: Paths, subject: Slot, object_: Slot) -> None:
+        super().__init__((subject, object_), individuals=(subject, object_))
+        self.edges, self.property, self.paths, self.subject, self.object = edges, property_, paths, subject, object_
+        self._predicates = {step.predicate for step in paths.steps}
+        self._by_value = (object_,) if paths.literals and edges.has_aliases else ()
         self.is_settled = not self.edges.may_merge and self._predicates.isdisjoint(self.edges.possible["maybe_link"])
 
-    def growth(self, bound: Bound, upper: bool) -> float:
-        subject, target = (value(slot, bound) is not None for slot in self.slots)
+    @property
+    def branches(self) -> list[Branch]:
+        """Where the store has known edges that the paths can take."""
+        return self.paths.branches(self.edges.known)
+
+    def by_spelling(self) -> Self:
+        goal = copy.copy(self)
+        goal._by_value = ()
+        return goal
+
+    def growth(self, bound: Collection[Variable]) -> float:
+        subject, target = (slot in bound or isinstance(slot, int) for slot in self.slots)
         if subject and target:
             return FILTER_SHARE
         steps = {(step.predicate, step.backwards) for step in self.paths.steps}
@@ -158,76 +183,67 @@ class PathGoal:
             join.conditions.extend(f"+{column} < {UNNAMED_IDS}" for column in join.binds.values())
         return join
 
-    def _matches(self, column: str, slot: Slot, given: str) -> str:
-        is_value = self.paths.literals and slot is self.object and self.edges.has_aliases
-        return f"{column} IN {spellings(given)}" if is_value else f"{column} = {given}"
-
-    def _unify(self, tables: str, conditions: list[str], columns: list[tuple[Slot, str]], bound: Bound) -> Join:
-        binds: dict[Variable, str] = {}
-        for slot, column in columns:
-            given = value(slot, {**bound, **binds})
-            if given is not None:
-                conditions.append(self._matches(column, slot, given))
-            elif isinstance(slot, Variable):
-                binds[slot] = column
-        return Join(tables, conditions, binds)
-
     def _join_edges(self, branches: list[Branch], near: Slot, far: Slot, bound: Bound) -> Join:
-        if len(branches) == 1:
-            (b,) = branches
-            return self._unify(f"{b.table} t", [b.condition()], [(near, f"t.{b.near}"), (far, f"t.{b.far}")], bound)
         origin, target = value(near, bound), value(far, bound)
+        has_spellings = bool(self._by_value) and value(self.object, bound) is not None
+        # A derived edge has a row for each of its reasons.
+        if len(branches) == 1 and branches[0].table == "triple" and not has_spellings:
+            (b,) = branches
+            conditions = [b.condition(), *self._only_once(b.predicates)]
+            return unify("triple t", conditions, [(near, f"t.{b.near}"), (far, f"t.{b.far}")], bound)
         selects = []
         for b in branches:
-            ends = ((f"t.{b.near}", near, origin), (f"t.{b.far}", far, target))
-            conditions = [b.condition(), *(self._matches(c, slot, given) for c, slot, given in ends if given)]
+            ends = [(near, f"t.{b.near}")] * bool(origin) + [(far, f"t.{b.far}")] * bool(target)
+            conditions = unify("", [b.condition()], ends, bound, self._by_value).conditions
             selects.append(f"SELECT t.{b.near} x, t.{b.far} y FROM {b.table} t WHERE {' AND '.join(conditions)}")
         edges = union(selects) or "SELECT 0 x, 0 y WHERE 0"
         if origin is None:
-            # The limit keeps SQLite from multiplying this union out with others.
-            return self._unify(f"({edges} LIMIT -1) e", [], [(near, "e.x"), (far, "e.y")], bound)
+            return unify(f"(SELECT DISTINCT x, y FROM ({edges})) e", [], [(near, "e.x"), (far, "e.y")], bound)
         if target is not None:
             return Join("", [f"EXISTS ({edges})"], {})
-        return self._unify(lateral(edges), [], [(far, "e.value")], bound)
+        return unify(lateral(edges), [], [(far, "e.value")], bound)
+
+    def _only_once(self, predicates: tuple[int, ...]) -> list[str]:
+        """An edge that several predicates give counts for the first. The most common is first, and needs no test."""
+        if len(predicates) == 1:
+            return []
+        common = max(predicates, key=lambda p: self.edges.usage[p][0])
+        earlier = f"d.p IN {id_list(predicates)} AND (+d.p = {common} OR +d.p < t.p) AND d.s = t.s AND d.o = t.o"
+        return [f"(+t.p = {common} OR NOT EXISTS (SELECT 1 FROM triple d WHERE {earlier}))"]
 
     def _join_walks(self, paths: Paths, tables: list[str], merging: bool, near: Slot, far: Slot, bound: Bound) -> Join:
-        start = Join("", [], {})
-        if value(near, bound) is None:
-            assert isinstance(near, Variable)
-            start = Join("node origin CROSS JOIN ", [], {near: "origin.id"})
-            bound = {**bound, **start.binds}
-        origins = f"SELECT {value(near, bound)} x"
-        if paths.literals and near is self.object and self.edges.has_aliases:
-            origins = f"SELECT id x FROM term WHERE id IN {spellings(str(value(near, bound)))}"
+        origin, target, walks = value(near, bound), value(far, bound), self.edges.walks
+        if origin is None:
+            pairs = walks.reached(paths, walks.starts(paths, tables, merging), tables, merging, with_origins=True)
+            return unify(f"({pairs}) e", [], [(near, "e.x"), (far, "e.y")], bound)
+        origins = f"SELECT {origin} x"
+        if near in self._by_value:
+            origins = f"SELECT id x FROM term WHERE id IN {spellings(origin)}"
         if not paths.steps:
-            origins = f"SELECT id x FROM node WHERE id = {value(near, bound)}"
-        reached = self.edges.walks.reached(paths, origins, tables, merging)
-        target = value(far, bound)
-        if target is not None and not paths.literals:
-            return Join(start.tables.removesuffix(" CROSS JOIN "), [f"+{target} IN ({reached})"], start.binds)
-        join = self._unify(start.tables + lateral(reached), [], [(far, "e.value")], bound)
-        return join._replace(binds=start.binds | join.binds)
+            origins = f"SELECT id x FROM node WHERE id = {origin}"
+        reached = walks.reached(paths, origins, tables, merging)
+        if target is None:
+            return unify(lateral(reached), [], [(far, "e.value")], bound)
+        if far in self._by_value:
+            return Join("", [f"EXISTS (SELECT 1 FROM ({reached}) WHERE y IN {spellings(target)})"], {})
+        return Join("", [f"+{target} IN ({reached})"], {})
 
 
-@dataclass(eq=False)
-class MixedGoal:
+class MixedGoal(Goal):
     """A name that is both an object and a data property, with a variable for its object: the union of the two."""
 
-    sides: tuple[PathGoal, ...]
+    def __init__(self, sides: list[PathGoal]) -> None:
+        super().__init__(sides[0].slots, individuals=sides[0].slots)
+        self.sides, self.is_settled = sides, all(side.is_settled for side in sides)
 
-    @property
-    def slots(self) -> tuple[Slot, ...]:
-        return self.sides[0].slots
+    def by_spelling(self) -> Self:
+        return type(self)([side.by_spelling() for side in self.sides])
 
-    @property
-    def is_settled(self) -> bool:
-        return all(side.is_settled for side in self.sides)
-
-    def growth(self, bound: Bound, upper: bool) -> float:
-        return max(side.growth(bound, upper) for side in self.sides)
+    def growth(self, bound: Collection[Variable]) -> float:
+        return max(side.growth(bound) for side in self.sides)
 
     def join(self, bound: Bound, upper: bool) -> Join:
-        free = [slot for slot in dict.fromkeys(self.slots) if isinstance(slot, Variable) and slot not in bound]
+        free = [variable for variable in self.variables if variable not in bound]
         columns = dict(zip(free, "yx", strict=False))
         selects = []
         for tables, conditions, binds in (side.join(bound, upper) for side in self.sides):
@@ -238,37 +254,3 @@ class MixedGoal:
         if len(free) == 1:
             return Join(lateral(union(selects)), [], {free[0]: "e.value"})
         return Join(f"({union(selects)} LIMIT -1) e", [], {variable: f"e.{name}" for variable, name in columns.items()})
-
-
-@dataclass(eq=False)
-class StatementGoal:
-    """A predicate that has no logical meaning. It matches as it was asserted, so equality does not apply."""
-
-    edges: Edges
-    predicate: int
-    subject: Slot
-    object: Slot
-    is_settled = True
-
-    @property
-    def slots(self) -> tuple[Slot, ...]:
-        return self.subject, self.object
-
-    def growth(self, bound: Bound, upper: bool) -> float:
-        triples, subjects, objects = self.edges.usage.get(self.predicate, (0, 1, 1))
-        for slot, distinct in zip(self.slots, (subjects, objects), strict=True):
-            triples /= 1 if value(slot, bound) is None else max(1, distinct)
-        return float(triples)
-
-    def join(self, bound: Bound, upper: bool) -> Join:
-        join = Join("triple t", [f"t.p = {self.predicate}"], {})
-        for slot, column in zip(self.slots, ("t.s", "t.o"), strict=True):
-            given = value(slot, {**bound, **join.binds})
-            if given is not None:
-                join.conditions.append(f"{column} = {given}")
-            elif isinstance(slot, Variable):
-                join.binds[slot] = column
-        return join
-
-
-Goal = ClassGoal | PathGoal | MixedGoal | StatementGoal

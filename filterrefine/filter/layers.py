@@ -12,6 +12,7 @@ from filterrefine.bounds.layer import Layer
 from filterrefine.bounds.unknown_values import query_caveats
 from filterrefine.context import CallContext
 from filterrefine.recent import Recent
+from filterrefine.store.format import ID_COLUMN
 from filterrefine.store.sql import rep
 from filterrefine.store.store import Store
 from sroiq.clauses import BOTTOM, INTERNAL, Implication, NormalForm
@@ -20,6 +21,9 @@ from sroiq.concepts import Class, Concept
 # Approximating a terminology with more names than this costs more than a second filter saves.
 DLLITE_NAMES = 1_500
 KEPT = 8
+
+# A layer, and the named class for each of its names that has one.
+Naming = tuple[Layer, dict[int, Class]]
 
 
 class TableNames:
@@ -84,7 +88,7 @@ class Layers:
         is_stored = isinstance(concept, Class) and concept.iri not in self._store.deferred
         return self.base.form.classes.get(concept.iri) if isinstance(concept, Class) and is_stored else None
 
-    def naming_classes(self, context: CallContext) -> tuple[Layer, dict[int, Class]]:
+    def naming_classes(self, context: CallContext) -> Naming:
         """A layer in which every named class but the reserved ones has a name of its own."""
         reserved = self._store.schema.reserved_classes
         deferred = tuple(Class(iri) for iri in self._store.deferred if iri not in reserved)
@@ -185,10 +189,15 @@ class Layers:
         select = DlLiteFilter(self._store, form, context.options.approximations, context.deadline).candidates(name)
         return None if select is None else self._table_of(select, context)
 
-    def _table_of(self, select: str, context: CallContext) -> Table:
+    def table(self, kind: str, columns: str = ID_COLUMN) -> Table:
+        """An empty working table. All of one kind must have the same columns."""
         prefix = self._names.take()
-        table = Table(self.base.store.scratch(prefix + "candidates"))
+        table = Table(self._store.scratch(prefix + kind, columns))
         self._names.release_with(table, prefix)
+        return table
+
+    def _table_of(self, select: str, context: CallContext) -> Table:
+        table = self.table("candidates")
         statement = f"INSERT OR IGNORE INTO {table.name} SELECT {rep('c.id')} FROM ({select}) c"
         context.stats.sql.append(statement)
         self.base.store.execute(statement)

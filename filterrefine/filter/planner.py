@@ -1,104 +1,123 @@
-"""One SQL statement for a bound of a conjunctive query: a chain of steps, the most selective first.
-
-For `?x a :Student ; :advisor :ada`, the edges into one constant are expected to be fewer than the students, so:
-
-    WITH
-      lower1 AS (SELECT t.s v0 FROM triple t WHERE t.p IN (31) AND t.o = 57),
-      lower2 AS (SELECT r.v0 v0 FROM lower1 r CROSS JOIN node n WHERE n.id = r.v0 AND +n.lower IN (4,9))
-    SELECT ... FROM lower2
-
-31 is :advisor, 57 is :ada, and 4 and 9 are the label sets that have :Student. Each step keeps only the variables that
-are still needed. The upper bound has the same form, and its rows that the lower one lacks are the candidates.
-"""
+"""Joining the goals of a conjunctive query to a chain, the most selective first."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import Protocol, TypeVar
 
 from filterrefine.bounds.layer import Layer
 from filterrefine.filter.atoms import Variable
-from filterrefine.filter.goals import Goal, Join, StatementGoal
-from filterrefine.store.sql import id_list
+from filterrefine.filter.chain import Chain, Check, Source
+from filterrefine.filter.goals import Goal, Join
+from filterrefine.store.sql import id_list, lateral, rep
 
-# SQLite merges steps into one join, which may have 64 tables. Removing duplicates ends a join.
-STEPS_IN_A_JOIN = 12
+
+class Operand(Protocol):
+    """Something to join."""
+
+    @property
+    def variables(self) -> Sequence[Variable]: ...
+
+    def growth(self, bound: Collection[Variable]) -> float:
+        """A guess at the number of matches for each row that binds these variables."""
+
+
+T = TypeVar("T", bound=Operand)
+
+
+def cheapest(operands: Iterable[T], bound: Collection[Variable], constants: Collection[Variable] = ()) -> T:
+    """The next operand of a join. One that has nothing to do with the rows so far multiplies them, so it waits."""
+    varying = set(bound).difference(constants)
+
+    def cost(operand: T) -> tuple[bool, float]:
+        growth = operand.growth(bound)
+        return bool(varying) and growth > 1 and varying.isdisjoint(operand.variables), growth
+
+    return min(operands, key=cost)
 
 
 class Plan:
-    """The last step is `name`; `columns` holds its column for each wanted variable."""
+    """Knows the column of each variable that has a value so far. No goal gives one match twice.
 
-    def __init__(self, layer: Layer, goals: Sequence[Goal], wanted: Sequence[Variable], upper: bool) -> None:
-        self._layer, self._upper, self._wanted = layer, upper, set(wanted)
-        self._prefix = "upper" if upper else "lower"
-        self._numbers: dict[Variable, int] = {}
-        self._bound: list[Variable] = []
-        self.steps: list[str] = []
-        self._left = list(goals)
-        if layer.edges.has_equalities:
-            # Entailed atoms speak of representatives, and statements of the individuals as written.
-            self._join_all([goal for goal in goals if not isinstance(goal, StatementGoal)])
-            for variable in list(self._bound):
-                self._add(self._members_of(variable))
-        self._join_all(list(self._left))
-        if not self.steps:
-            self._add(Join("", [], {}))
-        self.name = f"{self._prefix}{len(self.steps)}"
-        self.columns = [f"v{self._numbers[variable]}" for variable in wanted]
+    Entailed goals speak of the representatives of equal individuals, and all else of individuals as they were written.
+    A variable gets a column of the other sort when one is needed.
+    """
 
-    def _columns(self) -> dict[Variable, str]:
-        return {variable: f"r.v{self._numbers[variable]}" for variable in self._bound}
+    def __init__(self, layer: Layer, chain: Chain) -> None:
+        self._chain, self._has_equalities = chain, layer.edges.has_equalities
+        self._internal = id_list(layer.words.internal)
+        self._terms: dict[Variable, str] = {}
+        self._representatives = {} if self._has_equalities else self._terms
+        # Literals match by value within a pattern, but a value from outside it must first be found as it is spelt.
+        self._spelt: set[Variable] = set()
 
-    def _join_all(self, goals: list[Goal]) -> None:
-        while goals:
-            bound = self._columns()
+    @property
+    def bound(self) -> set[Variable]:
+        return {*self._terms, *self._representatives}
 
-            def cost(goal: Goal, bound: dict[Variable, str] = bound) -> tuple[bool, float]:
-                variables = [slot for slot in goal.slots if isinstance(slot, Variable)]
-                is_product = bool(bound and variables) and bound.keys().isdisjoint(variables)
-                return is_product, goal.growth(bound, self._upper)
+    def bind(self, variable: Variable, sql: str, *, by_value: bool) -> None:
+        """Take a value that no goal of this plan gave."""
+        self._terms[variable] = sql
+        (self._spelt.discard if by_value else self._spelt.add)(variable)
 
-            goal = min(goals, key=cost)
-            goals.remove(goal)
-            self._left.remove(goal)
-            self._add(goal.join(bound, self._upper))
+    def matches_by_value(self, variable: Variable) -> bool:
+        return variable not in self._spelt
 
-    def _members_of(self, variable: Variable) -> Join:
-        column = self._columns()[variable]
-        members = f"SELECT {column} y UNION ALL SELECT id FROM same WHERE rep = {column}"
-        return Join(f"json_each((SELECT json_group_array(y) FROM ({members}))) e", [], {variable: "e.value"})
+    def add(self, goal: Goal) -> None:
+        entailed = self._has_equalities and goal.individuals
+        bound = {
+            variable: self._representative(variable) if entailed and variable in entailed else self.term(variable)
+            for variable in goal.variables
+            if variable in self._terms or variable in self._representatives
+        }
+        matching = goal.by_spelling() if goal.slots[-1] in self._spelt else goal
+        lower = matching.join(bound, upper=False)
+        names = {variable: self._chain.script.name("c") for variable in lower.binds}
+        upper = None if goal.is_settled else self._source(goal, matching.join(bound, upper=True), names)
+        self._chain.join(self._source(goal, lower, names), upper)
+        for variable, name in names.items():
+            (self._representatives if variable in goal.individuals else self._terms)[variable] = name
+        self._spelt.difference_update(goal.variables)
+        if upper:
+            columns = bound | names
+            slots = (columns[slot] if isinstance(slot, Variable) else str(slot) for slot in goal.slots)
+            self._chain.checks.append(Check(goal, tuple(slots)))
 
-    def _add(self, join: Join) -> None:
-        available = self._columns() | join.binds
-        needed = self._wanted.union(slot for goal in self._left for slot in goal.slots if isinstance(slot, Variable))
-        self._bound = [variable for variable in available if variable in needed]
-        columns = [f"{available[v]} v{self._numbers.setdefault(v, len(self._numbers))}" for v in self._bound]
-        hidden = id_list(self._layer.words.internal)
-        conditions = join.conditions + [f"+{column} NOT IN {hidden}" for column in join.binds.values()]
-        tables = [table for table in (self.steps and f"{self._prefix}{len(self.steps)} r", join.tables) if table]
-        distinct = len(self._bound) < len(available) or len(self.steps) % STEPS_IN_A_JOIN == STEPS_IN_A_JOIN - 1
-        select = f"SELECT {'DISTINCT ' if distinct and self._left else ''}{', '.join(columns) or '1'}"
-        select += f" FROM {' CROSS JOIN '.join(tables)}" if tables else ""
-        select += f" WHERE {' AND '.join(conditions)}" if conditions else ""
-        self.steps.append(f"{self._prefix}{len(self.steps) + 1} AS ({select})")
+    def term(self, variable: Variable) -> str:
+        """The variable's column. If it had only a representative, there is now a row for each of its names."""
+        if variable not in self._terms:
+            column, name = self._representatives[variable], self._chain.script.name("c")
+            members = lateral(f"SELECT {column} y UNION ALL SELECT id FROM same WHERE rep = {column}")
+            self._chain.join(Source(members, [f"e.value NOT IN {self._internal}"], {name: "e.value"}))
+            self._terms[variable] = name
+        return self._terms[variable]
+
+    def forget(self, variables: Collection[Variable], kept: Collection[str] = ()) -> None:
+        """Drop variables, and the rows that then repeat. The columns in `kept` stay."""
+        dropped = {columns.pop(v, "") for v in variables for columns in (self._terms, self._representatives)}
+        dropped.difference_update(kept, self._terms.values(), self._representatives.values())
+        self._chain.distinct(column for column in self._chain.columns if column not in dropped)
+
+    def _representative(self, variable: Variable) -> str:
+        if variable not in self._representatives:
+            self._representatives[variable] = self._chain.compute(rep(self._terms[variable]))
+        return self._representatives[variable]
+
+    def _source(self, goal: Goal, join: Join, names: dict[Variable, str]) -> Source:
+        conditions = list(join.conditions)
+        for variable, column in join.binds.items():
+            if variable in goal.individuals:
+                conditions.append(f"+{column} NOT IN {self._internal}")
+                # The edges of any other name were copied to its representative.
+                conditions += [f"+{column} NOT IN (SELECT id FROM same)"] * self._has_equalities
+        return Source(join.tables, conditions, {name: join.binds[variable] for variable, name in names.items()})
 
 
-def known_rows(plan: Plan, ordered: bool) -> str:
-    """The rows of a lower bound, as terms."""
-    rows = f"(SELECT DISTINCT {', '.join(plan.columns) or '1'} FROM {plan.name})"
-    texts = ", ".join(f"(SELECT text FROM term WHERE id = {column})" for column in plan.columns)
-    order = " ORDER BY " + ", ".join(str(n + 1) for n in range(len(plan.columns))) if ordered and texts else ""
-    return _with(plan.steps, f"SELECT {texts or '1'} FROM {rows}{order}")
-
-
-def candidate_rows(lower: Plan, upper: Plan) -> str:
-    """The rows of an upper bound, as ids, whose first columns are no row of the lower bound."""
-    answer = ", ".join(upper.columns[: len(lower.columns)])
-    unknown = f"({answer}) NOT IN (SELECT {', '.join(lower.columns)} FROM {lower.name})"
-    if not answer:
-        unknown = f"NOT EXISTS (SELECT 1 FROM {lower.name})"
-    select = f"SELECT DISTINCT {', '.join(upper.columns) or '1'} FROM {upper.name} WHERE {unknown}"
-    return _with(lower.steps + upper.steps, select)
-
-
-def _with(steps: list[str], select: str) -> str:
-    return "WITH\n  " + ",\n  ".join(steps) + "\n" + select
+def join_goals(plan: Plan, goals: Iterable[Goal], wanted: Collection[Variable]) -> None:
+    """Each step keeps only the variables that are still needed."""
+    left = list(goals)
+    while left:
+        left.remove(goal := cheapest(left, plan.bound))
+        plan.add(goal)
+        if left and (done := plan.bound.difference(wanted, *(other.variables for other in left))):
+            plan.forget(done)

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from filterrefine.context import CallContext
 from filterrefine.errors import InputError
+from filterrefine.filter.atoms import Variable
 from filterrefine.limits import MAX_QUERY_CHARACTERS
-from filterrefine.query.patterns.basic import BasicPattern
-from filterrefine.query.patterns.unknown import warn_of_unknown_names
-from filterrefine.query.plain import PlainQuery, parse_plain
+from filterrefine.query import algebra as a
+from filterrefine.query.forms import Evaluation
+from filterrefine.query.narrowing import narrow
+from filterrefine.query.parsing.queries import parse_query
+from filterrefine.query.patterns.graphs import warn_of_graphs
+from filterrefine.query.patterns.unknown import warn_of_unknown_functions, warn_of_unknown_names
 from filterrefine.query.run import Run
 from filterrefine.results import Answer, Rows, Triples
-from filterrefine.results.replay import Cells
 from filterrefine.store.names import obo_prefixes
-from filterrefine.terms import STANDARD_PREFIXES
+from filterrefine.terms import SESAME, STANDARD_PREFIXES
 
 if TYPE_CHECKING:
     from filterrefine.engine.engine import Engine
@@ -33,32 +35,40 @@ def run_sparql(
     prefixes: Mapping[str, str] | None = None,
     bindings: Mapping[str, str] | None = None,
     base: str | None = None,
+    default_graphs: Sequence[str] = (),
+    named_graphs: Sequence[str] = (),
 ) -> Rows | Answer | Triples:
     """Check the query and the knowledge base at once; the answers are computed as they are read.
 
     The prefixes of the loaded files, their OBO ID spaces and `prefixes` need no declaration. `bindings` gives
-    variables fixed terms.
+    variables fixed terms. If any graphs are named here, they replace the query's FROM and FROM NAMED.
     """
     if len(text) > MAX_QUERY_CHARACTERS:
         raise InputError(f"the query is longer than the limit of {MAX_QUERY_CHARACTERS:,} characters")
-    text = text.removeprefix("\ufeff")
     with engine.store.snapshot():
-        run = Run(engine, context)
         known = {**engine.store.prefixes, **STANDARD_PREFIXES, **(prefixes or {})}
         known |= obo_prefixes(engine.store, set(_PREFIX.findall(text)) - known.keys())
         with context.stage("parse"):
-            plain = None if bindings else parse_plain(text, known)
-        if plain is None:
-            from filterrefine.query.algebra.forms import run_algebra
-
-            return run_algebra(run, text, known, bindings or {}, base)
+            query = parse_query(text.removeprefix("\ufeff"), {"sesame": SESAME, **known}, base or "")
+        if default_graphs or named_graphs:
+            query = query._replace(dataset=a.Dataset(default_graphs, named_graphs))
+        run, fixed = Run(engine, context), {Variable(name): term for name, term in (bindings or {}).items()}
         run.require_consistency()
-        warn_of_unknown_names(run, plain.patterns)
-        return Rows(plain.columns, run.reading(_plain_rows(run, plain)), context, known)
+        _warn(run, query)
+        narrow(query, fixed)
+        evaluation = Evaluation(run, query, fixed)
+        if query.form == "SELECT":
+            return Rows(
+                [column.name for column in query.select.columns], run.reading(evaluation.rows()), context, known
+            )
+        if query.form == "ASK":
+            return Answer(run.reading(evaluation.rows()), context)
+        triples = evaluation.constructed() if query.form == "CONSTRUCT" else evaluation.described()
+        return Triples(run.reading(triples), context, known)
 
 
-def _plain_rows(run: Run, query: PlainQuery) -> Iterator[Cells]:
-    solutions = BasicPattern(run, query.patterns, query.columns if query.distinct else None).solve({})
-    stop = None if query.limit is None else query.offset + query.limit
-    for solution in itertools.islice(solutions, query.offset, stop):
-        yield tuple(map(solution.get, query.columns))
+def _warn(run: Run, query: a.Query) -> None:
+    basics = [node for node in a.nodes_in(query.select) if isinstance(node, a.Basic)]
+    warn_of_graphs(run, query.dataset, basics)
+    warn_of_unknown_names(run, (pattern for basic in basics for pattern in basic.patterns))
+    warn_of_unknown_functions(run, a.expressions_in(query.select))

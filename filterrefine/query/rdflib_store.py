@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NoReturn, Protocol
 
 import rdflib
@@ -14,15 +13,16 @@ from rdflib.store import VALID_STORE, Store
 from rdflib.term import Identifier, URIRef
 
 from filterrefine.engine.backend import Backend
-from filterrefine.errors import InputError, StoreError
+from filterrefine.errors import StoreError
 from filterrefine.filter.atoms import Variable
 from filterrefine.options import Options
-from filterrefine.query.evaluate import run_sparql
-from filterrefine.query.patterns.basic import BasicPattern
-from filterrefine.query.patterns.relations import distinct
-from filterrefine.query.patterns.syntax import Pattern
+from filterrefine.query.algebra import Basic, Query, Select, Union
+from filterrefine.query.forms import Evaluation
+from filterrefine.query.narrowing import narrow
 from filterrefine.query.patterns.vocabulary import is_reserved
+from filterrefine.query.prepared import run_prepared
 from filterrefine.query.run import Run
+from filterrefine.query.triples import Pattern
 from filterrefine.results import Answer, Result, Rows, Triples
 from filterrefine.results.nodes import to_term
 from filterrefine.results.replay import Cells
@@ -84,17 +84,9 @@ class EntailedStore(Store):
         **kwargs: Any,
     ) -> rdflib.query.Result:
         """The result also has `complete` and `reasons`."""
-        base = kwargs.get("base")
-        if not isinstance(query, str):
-            if not hasattr(query, "_original_args"):
-                raise InputError("give the query as text, or prepare it with rdflib's prepareQuery")
-            query, prepared_prefixes, base = query._original_args
-            initNs = {**initNs, **(prepared_prefixes or {})}
-        prefixes = {prefix: str(namespace) for prefix, namespace in initNs.items()}
-        bindings = {str(rdflib.Variable(name)): to_term(node) for name, node in initBindings.items()}
         backend = self._opened
         with backend.call(self._options) as call:
-            ours = run_sparql(backend.engine, query, call, prefixes=prefixes, bindings=bindings, base=base)
+            ours = run_prepared(backend.engine, query, call, initBindings, initNs, kwargs.get("base"))
             theirs = _as_rdflib_result(backend.started(ours, call))
         vars(theirs).update(complete=ours.complete, reasons=ours.reasons)
         for warning in ours.warnings:
@@ -131,17 +123,21 @@ class EntailedStore(Store):
             run = Run(backend.engine, call)
             run.require_consistency()
             terms = [None if node is None else to_term(node) for node in pattern]
-            return backend.started(Triples(run.reading(_triples(run, *terms)), call), call)
+            return backend.started(Triples(run.reading(_triples(run, terms)), call), call)
 
 
-def _triples(run: Run, subject: str | None, predicate: str | None, object_: str | None) -> Iterator[Cells]:
-    s, p, o = subject or Variable("s"), Variable("p"), object_ or Variable("o")
-    rows = BasicPattern(run, [Pattern(s, p, o)]).solve({"p": predicate} if predicate else {})
+def _triples(run: Run, terms: Sequence[str | None]) -> Iterator[Cells]:
+    variables = [Variable(name) for name in "spo"]
+    subject, object_, predicate = terms[0] or variables[0], terms[2] or variables[2], terms[1]
+    patterns = [Pattern(subject, variables[1], object_)]
+    # Asked for by name, a predicate such as owl:disjointWith has entailed matches too.
     if predicate and is_reserved(predicate):
-        # Asked for by name, a predicate such as owl:disjointWith has entailed matches too.
-        rows = itertools.chain(rows, BasicPattern(run, [Pattern(s, predicate, o)]).solve({}))
-        rows = distinct(rows, lambda row: (row.get("s"), row.get("o")))
-    return ((row.get("s", subject), row.get("p", predicate), row.get("o", object_)) for row in rows)
+        patterns.append(Pattern(subject, predicate, object_))
+    pattern = Union([Basic([one]) for one in patterns]) if len(patterns) > 1 else Basic(patterns)
+    query = Query("SELECT", Select(pattern, variables, is_distinct=len(patterns) > 1))
+    bindings = {variable: term for variable, term in zip(variables, terms, strict=True) if term}
+    narrow(query, bindings)
+    return Evaluation(run, query, bindings).rows()
 
 
 def _as_rdflib_result(ours: Rows | Answer | Triples) -> rdflib.query.Result:

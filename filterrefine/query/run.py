@@ -4,76 +4,76 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from types import GeneratorType
-from typing import TYPE_CHECKING, Any, TypeVar
-from weakref import WeakSet
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeVar
 
 from filterrefine.context import CallContext
 from filterrefine.filter.atoms import Atom, Variable
-from sroiq.deadline import Deadline
+from sroiq.deadline import Deadline, OutOfTimeError
 
 if TYPE_CHECKING:
     from filterrefine.engine.engine import Engine
 
 T = TypeVar("T")
 
-# Reasoning stops at the time limit. The answers found by then get this long to pass through the rest of the query.
-GRACE_SECONDS = 1.0
+# Reasoning stops at the time limit, and Python's loops this much later. That leaves SQL time to deliver what was found.
+GRACE_SECONDS = 0.5
+OUT_OF_TIME = "the time limit was reached before the query was fully evaluated"
+
+
+class Gaps:
+    """Why a part of a query may lack rows, and the candidates that stayed undecided. It is false if there is no gap."""
+
+    def __init__(self, reasons: Iterable[str] = (), undecided: Iterable[tuple[str, ...]] = ()) -> None:
+        self.reasons, self.undecided = dict.fromkeys(reasons), dict.fromkeys(undecided)
+
+    def __bool__(self) -> bool:
+        return bool(self.reasons)
+
+    def add(self, other: Gaps) -> None:
+        self.reasons |= other.reasons
+        self.undecided |= other.undecided
+
+    def withholding(self, operator: str) -> Gaps:
+        reason = f"rows were withheld, because {operator} could give false ones from an incomplete pattern"
+        return Gaps([*self.reasons, reason], self.undecided)
 
 
 class Run:
-    """What all operators of one query share.
-
-    A *gap* is a place where rows may be missing. Each gap marks the result as incomplete.
-    """
+    """What all parts of one query share."""
 
     def __init__(self, engine: Engine, context: CallContext) -> None:
         self.engine, self.store, self.context = engine, engine.store, context
-        # Rises whenever a part ends with rows possibly missing. An operator that concludes something from the absence
-        # of rows compares it before and after reading its operand.
-        self.gaps = 0
-        self._caveats: list[str] = []
-        self._sources: WeakSet[GeneratorType[Any, Any, Any]] = WeakSet()
+        self.gaps = Gaps()  # of the part that is being worked on
+        self.caveats = Gaps()  # a missing import or an unsupported axiom could add to any pattern
         remaining = context.deadline.remaining()
-        self._cutoff = Deadline(None if remaining is None else remaining + GRACE_SECONDS)
+        self.cutoff = Deadline(None if remaining is None else remaining + GRACE_SECONDS)
 
     def require_consistency(self) -> None:
         context = self.subcontext()
         self.engine.require_consistency(context)
-        self._caveats = context.reasons
+        self.caveats = Gaps(context.reasons)
 
-    def with_caveats(self, rows: Iterable[T]) -> Iterator[T]:
-        """The solutions of a pattern. A missing import or an unsupported axiom could add to any of them."""
-        yield from rows
-        for caveat in self._caveats:
-            self.gap(caveat)
+    def gap(self, reason: str, undecided: Iterable[tuple[str, ...]] = ()) -> None:
+        self.gaps.add(Gaps([reason], undecided))
 
-    def gap(self, reason: str) -> None:
-        self.gaps += 1
-        self.context.incomplete(reason)
-
-    def withhold(self, operator: str) -> None:
-        self.gap(f"rows were withheld, because {operator} could give false ones from an incomplete pattern")
+    @contextmanager
+    def collecting(self) -> Iterator[Gaps]:
+        """Keep the gaps of a block apart."""
+        outer, self.gaps = self.gaps, Gaps()
+        try:
+            yield self.gaps
+        finally:
+            self.gaps = outer
 
     def warn(self, warning: str) -> None:
         if warning not in self.context.warnings:
             self.context.warnings.append(warning)
 
-    def out_of_time(self) -> bool:
-        """The caller must stop if this is true; the gap is already recorded."""
-        if self._cutoff.passed():
-            self.gap("the time limit was reached before the query was fully evaluated")
-            return True
-        return False
-
-    def time_left(self) -> float | None:
-        return self._cutoff.remaining()
-
     def timed(self, items: Iterable[T]) -> Iterator[T]:
-        if isinstance(items, GeneratorType):
-            self._sources.add(items)
         for item in items:
-            if self.out_of_time():
+            if self.cutoff.passed():
+                self.gap(OUT_OF_TIME)
                 return
             yield item
 
@@ -83,13 +83,15 @@ class Run:
         context.reasons, context.undecided = [], []
         return context
 
+    def ask(self, question: Callable[[CallContext], T]) -> T:
+        answer = question(context := self.subcontext())
+        self.gaps.add(Gaps(context.reasons, context.undecided))
+        return answer
+
     def engine_rows(self, produce: Callable[[CallContext], Iterable[T]]) -> Iterator[T]:
         """Rows from the engine. What it left open counts only if they are read to the end."""
-        context = self.subcontext()
-        yield from self.timed(produce(context))
-        self.context.undecided.extend(context.undecided)
-        for reason in context.reasons:
-            self.gap(reason)
+        yield from self.timed(produce(context := self.subcontext()))
+        self.gaps.add(Gaps(context.reasons, context.undecided))
 
     def match(self, atoms: Sequence[Atom], variables: Sequence[Variable]) -> Iterator[tuple[str, ...]]:
         if not atoms:
@@ -97,11 +99,12 @@ class Run:
         return self.engine_rows(lambda context: self.engine.match(atoms, variables, context))
 
     def reading(self, rows: Iterable[T]) -> Iterator[T]:
-        """Draw all rows from one state of the store."""
+        """Draw all rows from one state of the store, and then mark the result with the gaps."""
         with self.store.snapshot():
             try:
                 yield from rows
-            finally:
-                # A half-read source would keep the store at this state until it is collected.
-                for source in list(self._sources):
-                    source.close()
+            except OutOfTimeError:
+                self.gap(OUT_OF_TIME)
+        for reason in self.gaps.reasons:
+            self.context.incomplete(reason)
+        self.context.undecided += self.gaps.undecided

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 from filterrefine.store.files import is_interruption
@@ -14,6 +14,7 @@ from sroiq.deadline import NEVER, Deadline
 
 # Of SQLite's virtual machine between two looks at the clock: about a millisecond.
 STEPS = 50_000
+_DISTANT = Deadline(1e12)
 
 
 class Database:
@@ -46,6 +47,10 @@ class Database:
             self._set_deadline(before)
             if deadline.passed():
                 self._discard_work()
+
+    def interruptible(self) -> AbstractContextManager[None]:
+        """Within this block Ctrl-C stops a statement. Python sees the signal only when SQLite looks at the clock."""
+        return self.limited(_DISTANT) if self.deadline.end == math.inf else nullcontext()
 
     def _discard_work(self) -> None:
         """Called when working tables may be half filled or rolled back."""

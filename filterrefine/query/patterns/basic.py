@@ -1,200 +1,167 @@
-"""One basic graph pattern under entailment.
+"""One basic graph pattern under entailment, whose blank nodes may stand for unnamed individuals or class expressions.
 
-Variables for properties, variables inside class expressions and alternatives in paths are tried one value at a time.
-What is left each time is a join of relations, most often of one: a conjunction of atoms for the engine.
+Where a blank node meets a variable for a class or a property, that variable is tried one value at a time.
 """
 
 from __future__ import annotations
 
-import functools
 import itertools
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from filterrefine.filter.atoms import Atom, ClassAtom, PropertyAtom, Variable
-from filterrefine.query.patterns.expressions import extract
-from filterrefine.query.patterns.facts import Facts
+from filterrefine.filter.atoms import Atom, PropertyAtom, Variable
+from filterrefine.query import triples as t
+from filterrefine.query.algebra import Basic, Call, Exists, Group, Node, Union
+from filterrefine.query.patterns.entailed import NamedLowering
+from filterrefine.query.patterns.existential import Conjunctions
+from filterrefine.query.patterns.expressions import Expression, extract
+from filterrefine.query.patterns.facts import certain_answers
+from filterrefine.query.patterns.lowering import Wanted, as_variables, conjunction, fresh_variable, unfolded
 from filterrefine.query.patterns.nominals import parts_of
-from filterrefine.query.patterns.paths import END, START, Repetition, unfolded
-from filterrefine.query.patterns.relations import Relation, distinct, either, join
+from filterrefine.query.patterns.operands import MANY, Computed, Deferred, Distinct, Hints, nothing
+from filterrefine.query.patterns.predicates import predicates_of_store
 from filterrefine.query.patterns.rolling import components, substituted, variables_of
-from filterrefine.query.patterns.schema import SchemaPatterns, is_schema_pattern
-from filterrefine.query.patterns.syntax import (
-    AlternativePath,
-    Binding,
-    NegatedPropertySet,
-    Node,
-    OtherName,
-    Pattern,
-    RepeatedPath,
-    Stated,
-    blank,
-    hidden,
-    is_existential,
-    is_visible,
-    predicates_of,
-    replaced,
-    variables_in,
-)
-from filterrefine.query.patterns.vocabulary import (
-    DIFFERENT_FROM,
-    SAME_AS,
-    SUBCLASS_OF,
-    SUBPROPERTY_OF,
-    Vocabulary,
-)
+from filterrefine.query.patterns.vocabulary import DIFFERENT_FROM, Vocabulary
 from filterrefine.query.run import Run
-from filterrefine.terms import RDF_TYPE, is_literal
-from sroiq.concepts import NOTHING, OWL, THING, Class, Not, OneOf
+from filterrefine.query.triples import Pattern, is_existential, replaced, variables_in
+from filterrefine.terms import RDF_TYPE
+from sroiq.concepts import THING
 
-Solution = Mapping[str, str]
+# Evaluates a pattern, as a query of its own, for some variables. Those that the hints name have these values.
+Solve = Callable[[Node, Sequence[Variable], Hints], Iterable[Hints]]
+Domains = Mapping[Variable, Sequence[str]]
 
-_NAMED_INDIVIDUAL = OWL + "NamedIndividual"
+# Each call tries all the values, so one without hints soon costs less.
+_MOST_CALLS = 4
 
 
-class BasicPattern:
-    """Splits its triple patterns into relations over facts, the schema and paths, and joins them."""
+class EntailedLowering(NamedLowering):
+    """Blank nodes give a row for each match in the store, and one for each solution that has no such match."""
 
-    def __init__(self, run: Run, patterns: Sequence[Pattern], wanted: Collection[str] | None = None) -> None:
-        """With `wanted`, solutions are distinct and bind only those variables. Otherwise they form SPARQL's bag."""
-        self._run, self._written, self._wanted = run, patterns, wanted
-        self._vocabulary = vocabulary = Vocabulary(run)
-        self._facts, self._schema = Facts(run, vocabulary), SchemaPatterns(run, vocabulary)
-        self._numbers = itertools.count()
-        self._repetitions: dict[RepeatedPath, Repetition] = {}
-        visible = [variable.name for variable in variables_in(patterns) if is_visible(variable)]
-        self.variables = [name for name in visible if wanted is None or name in wanted]
+    def __init__(self, run: Run, basic: Basic, vocabulary: Vocabulary, solve: Solve) -> None:
+        super().__init__(run, basic, vocabulary)
+        self._solve = solve
 
-    def solve(self, hints: Solution) -> Iterator[Binding]:
-        """The solutions. Those that disagree with the hints may be left out."""
-        patterns, self._expressions = extract(self._run, self._vocabulary, list(unfolded(self._written, self._fresh)))
-        hints = {name: hints[name] for name in self.variables if name in hints}
-        rows = self._bag(patterns, hints) if self._wanted is None else self._certain(patterns, hints)
-        rows = self._run.with_caveats(rows) if patterns else rows
-        return ({name: row[name] for name in self.variables} for row in rows)
+    def lowered(self) -> Node:
+        patterns, expressions = extract(self._run, self._vocabulary, list(unfolded(self._basic.patterns)))
+        domains = {v: one.domain(v, self._vocabulary) for one in expressions for v in one.variables}
 
-    def _fresh(self) -> Variable:
-        return hidden(next(self._numbers))
+        def given(values: Mapping[Variable, str]) -> Node:
+            return self._with_expressions(patterns, expressions, values)
 
-    def _key(self, row: Solution) -> tuple[str, ...]:
-        return tuple(row[name] for name in self.variables)
+        variables = [v for v in self._basic.variables if self._basic.wanted is None or v in self._basic.wanted]
+        return self._chosen(self._each(domains, given, variables) if domains else given({}))
 
-    def _bag(self, patterns: list[Pattern], hints: Solution) -> Iterator[Solution]:
-        """A row for each match of the blank nodes in the store, and one for each solution that has no such match."""
-        roots = {expression.root for expression in self._expressions}
-        named = _as_variables(variable for variable in variables_in(patterns) if variable not in roots)
-        if not named:
-            yield from self._with_expressions(patterns, hints)
-            return
-        matched = set()
-        for row in self._with_expressions(replaced(patterns, named), hints):
-            matched.add(self._key(row))
-            yield row
-        # Without variables there is only one solution to find.
-        if self.variables or not matched:
-            yield from (row for row in self._certain(patterns, hints) if self._key(row) not in matched)
+    def _with_expressions(
+        self, patterns: list[Pattern], expressions: Sequence[Expression], values: Mapping[Variable, str]
+    ) -> Node:
+        names = {variable.name: value for variable, value in values.items()}
+        concepts = {one.root: concept for one in expressions if (concept := one.concept(names, self._vocabulary))}
+        if len(concepts) < len(expressions):
+            return nothing(())
+        patterns, wanted = self._given(replaced(patterns, concepts), values), self._basic.wanted
+        if not (named := as_variables(variables_in(patterns))):
+            return self._joined(patterns, wanted)
+        visible = [variable for variable in self._basic.variables if variable not in values]
+        if wanted is not None:
+            return self._certain(patterns, wanted)[0]
+        matched = self._joined(replaced(patterns, named), None)
 
-    def _certain(self, patterns: list[Pattern], hints: Solution) -> Iterator[Solution]:
-        """Each solution once, whether its blank nodes stand for terms of the store or for unnamed individuals."""
-        if not self._expressions and all(self._atom(pattern) for pattern in patterns):
-            return self._joined(patterns, hints)
-        return distinct(self._with_expressions(patterns, hints), self._key)
-
-    def _with_expressions(self, patterns: list[Pattern], hints: Solution) -> Iterator[Solution]:
-        expressions, vocabulary = self._expressions, self._vocabulary
-        domains = {v: expression.domain(v, vocabulary) for expression in expressions for v in expression.variables}
-        choices = (_hinted(variable, domain, hints) for variable, domain in domains.items())
-        for choice in self._run.timed(itertools.product(*choices)):
-            values: dict[Variable, Node] = dict(zip(domains, choice, strict=True))
-            chosen = {variable.name: value for variable, value in zip(domains, choice, strict=True)}
-            concepts = {expression.root: expression.concept(chosen, vocabulary) for expression in expressions}
-            if None not in concepts.values():
-                values.update({root: concept for root, concept in concepts.items() if concept is not None})
-                yield from self._given(patterns, values, hints)
-
-    def _given(
-        self, patterns: Sequence[Pattern], values: Mapping[Variable, Node], hints: Solution
-    ) -> Iterator[Solution]:
-        """The solutions in which some variables have these values."""
-        chosen = {variable.name: value for variable, value in values.items() if isinstance(value, str)}
-        readings = [self._reading(pattern, values) for pattern in replaced(patterns, values)]
-        for row in self._branched(readings, hints):
-            yield {**row, **chosen} if chosen else row
-
-    def _reading(self, pattern: Pattern, values: Mapping[Variable, Node]) -> Pattern:
-        if isinstance(pattern.predicate, Variable) and pattern.predicate in values:
-            return self._as_value(pattern, str(values[pattern.predicate]))
-        return pattern
-
-    def _as_value(self, pattern: Pattern, predicate: str) -> Pattern:
-        """What a variable predicate matches for one of its values."""
-        subject, _, object_ = pattern
-        if predicate == SAME_AS:
-            return Pattern(subject, OtherName(), object_)
-        if predicate == RDF_TYPE:
-            is_entailed = not isinstance(object_, str) or self._vocabulary.is_class(object_)
-        elif predicate in (SUBCLASS_OF, SUBPROPERTY_OF):
-            is_known = all(not isinstance(end, str) or self._run.store.term_id(end) for end in (subject, object_))
-            is_entailed = is_known or THING.iri in (subject, object_) or NOTHING.iri in (subject, object_)
-        else:
-            is_entailed = (
-                self._vocabulary.is_logical(predicate) or predicate in self._vocabulary.schema.annotation_sources
+        def unmatched() -> Node:
+            certain, is_named = self._certain(patterns, frozenset(visible))
+            return (
+                nothing(visible) if is_named else Group([Distinct(certain, visible)], [Call("!", (Exists(matched),))])
             )
-        return Pattern(subject, predicate if is_entailed else Stated(predicate), object_)
 
-    def _branched(self, patterns: Sequence[Pattern], hints: Solution) -> Iterator[Solution]:
-        for position, pattern in enumerate(patterns):
-            subject, predicate, object_ = pattern
-            if isinstance(predicate, Variable):
-                return self._each(patterns, predicate, self._vocabulary.predicates, hints)
-            before, after = patterns[:position], patterns[position + 1 :]
-            if isinstance(predicate, AlternativePath | NegatedPropertySet):
-                options = self._run.timed(self._options(pattern))
-                return (row for option in options for row in self._branched([*before, *option, *after], hints))
-            if predicate == RDF_TYPE and isinstance(object_, Variable):
-                if _is_lone_blank(object_, patterns):
-                    # To be in some class is to be an individual.
-                    entailed = self._branched(replaced(patterns, {object_: THING.iri}), hints)
-                elif is_existential(subject):
-                    entailed = self._each(patterns, object_, self._vocabulary.classes, hints)
-                else:
-                    continue
-                # These overlap, but where there are blank nodes each solution is kept only once.
-                stated = self._branched([*before, Pattern(subject, Stated(RDF_TYPE), object_), *after], hints)
-                return itertools.chain(entailed, stated)
-        return self._joined(patterns, hints)
+        return Union([matched, Deferred(visible, unmatched)], in_turn=True)
+
+    def _given(self, patterns: Sequence[Pattern], values: Mapping[Variable, str]) -> list[Pattern]:
+        return [
+            self._as_value(pattern, values[p])
+            if isinstance(p := pattern.predicate, Variable) and p in values
+            else pattern
+            for pattern in replaced(patterns, values)
+        ]
 
     def _each(
-        self, patterns: Sequence[Pattern], variable: Variable, domain: list[str], hints: Solution
-    ) -> Iterator[Solution]:
-        values = self._run.timed(_hinted(variable, domain, hints))
-        return (row for value in values for row in self._given(patterns, {variable: value}, hints))
+        self, domains: Domains, given: Callable[[Mapping[Variable, str]], Node], variables: Sequence[Variable]
+    ) -> Node:
+        """The solutions of a pattern that can be lowered only once some of its variables have values."""
+        rest = [variable for variable in variables if variable not in domains]
 
-    def _options(self, pattern: Pattern) -> Iterator[list[Pattern]]:
-        subject, path, object_ = pattern
-        if isinstance(path, AlternativePath):
-            for option in path.options:
-                yield list(unfolded([Pattern(subject, option, object_)], self._fresh))
-        elif isinstance(path, NegatedPropertySet):
-            for predicate in self._vocabulary.predicates:
-                if predicate not in path.excluded:
-                    yield [self._as_value(pattern, predicate)]
+        def solve(hints: Hints) -> Iterator[Hints]:
+            allowed = {**self._basic.choices, **{Variable(name): [term] for name, term in hints.items()}}
+            options = ([x for x in domain if v not in allowed or x in allowed[v]] for v, domain in domains.items())
+            for choice in self._run.timed(itertools.product(*options)):
+                values = dict(zip(domains, choice, strict=True))
+                chosen = {variable.name: value for variable, value in values.items()}
+                yield from ({**row, **chosen} for row in self._solve(given(values), rest, hints))
 
-    def _joined(self, patterns: Sequence[Pattern], hints: Solution) -> Iterator[Solution]:
-        read = [(pattern, self._atom(pattern)) for pattern in patterns]
-        atoms = [atom for _, atom in read if atom is not None]
-        others = [pattern for pattern, atom in read if atom is None]
-        if not others:
-            needed = None if self._wanted is None else [Variable(name) for name in self.variables]
-            yield from self._facts.conjunction(atoms, needed).solve(hints)
-            return
-        # The engine does not see these patterns, so their blank nodes can only stand for terms of the store.
-        named = _as_variables(variables_in(others))
-        groups = components(substituted(atoms, named), lambda argument: isinstance(argument, Variable))
-        relations = [self._relation(pattern) for pattern in replaced(others, named)]
-        relations += [self._facts.conjunction(group, None) for group in groups]
-        yield from join(self._run, relations, hints)
+        return Computed(variables, solve, MANY, _MOST_CALLS)
+
+    def _certain(self, patterns: Sequence[Pattern], wanted: frozenset[Variable]) -> tuple[Node, bool]:
+        """Each solution at least once, and whether all its blank nodes are known to stand for terms of the store."""
+        variables = [variable for variable in variables_in(patterns) if variable in wanted]
+        for position, (subject, predicate, object_) in enumerate(patterns):
+            if not (is_existential(subject) or is_existential(object_)):
+                continue
+
+            def instead(*others: Pattern, position: int = position) -> list[Pattern]:
+                return [*patterns[:position], *others, *patterns[position + 1 :]]
+
+            if isinstance(predicate, t.AlternativePath):
+                options = (instead(*unfolded([Pattern(subject, option, object_)])) for option in predicate.options)
+                branches = [self._certain(option, wanted) for option in self._run.timed(options)]
+                node = Union([branch for branch, _ in branches]) if branches else nothing(variables)
+                return node, all(is_named for _, is_named in branches)
+            if isinstance(predicate, Variable | t.NegatedPropertySet):
+                names = predicates_of_store(self._run.store, self._run.engine).all
+                if isinstance(predicate, t.NegatedPropertySet):
+                    names, predicate = [name for name in names if name not in predicate.excluded], fresh_variable()
+                return self._certain_for_each(
+                    instead(Pattern(subject, predicate, object_)), predicate, names, wanted
+                ), False
+            if predicate == RDF_TYPE and isinstance(object_, Variable):
+                if is_existential(object_) and sum(pattern.count(object_) for pattern in patterns) == 1:
+                    # To be in some class is to be an individual.
+                    entailed = self._certain(replaced(patterns, {object_: THING.iri}), wanted)[0]
+                elif is_existential(subject):
+                    entailed = self._certain_for_each(patterns, object_, self._vocabulary.classes, wanted)
+                else:
+                    continue
+                stated = self._certain(instead(Pattern(subject, t.Stated(RDF_TYPE), object_)), wanted)[0]
+                return Union([entailed, stated]), False
+        return self._rewritten(patterns, wanted)
+
+    def _certain_for_each(
+        self, patterns: Sequence[Pattern], variable: Variable, domain: Sequence[str], wanted: frozenset[Variable]
+    ) -> Node:
+        def given(values: Mapping[Variable, str]) -> Node:
+            rest = [other for other in variables if other != variable]
+            return Distinct(self._certain(self._given(patterns, values), wanted)[0], rest)
+
+        variables = [one for one in variables_in(patterns) if one in wanted]
+        return self._each({variable: domain}, given, variables)
+
+    def _rewritten(self, patterns: Sequence[Pattern], wanted: Wanted) -> tuple[Node, bool]:
+        atoms, others = self._split(patterns)
+        # The engine does not see the other patterns, so their blank nodes can only stand for terms of the store.
+        named = as_variables(variables_in(others))
         if named and not self._are_names_enough(atoms, others):
             self._run.gap("blank nodes at a repeated path or at owl:differentFrom were matched with names only")
+        parts = [self._part(pattern) for pattern in replaced(others, named)]
+        rewriter, is_named = Conjunctions(self._run, self._vocabulary), True
+        needed = None if others else wanted
+        for group in components(substituted(atoms, named), lambda argument: isinstance(argument, Variable)):
+            simplified = rewriter.simplified(group)
+            if simplified is None:
+                parts.append(nothing(v for v in variables_of(group) if not is_existential(v)))
+            elif simplified.hard:
+                parts.append(certain_answers(rewriter, group, needed))
+            else:
+                parts += self._goals(simplified.plain)
+            kept = variables_of(simplified.plain) if simplified and not simplified.hard else ()
+            is_named &= all(variable in kept for variable in as_variables(variables_of(group)).values())
+        return conjunction(parts, wanted), is_named
 
     def _are_names_enough(self, atoms: Sequence[Atom], others: Iterable[Pattern]) -> bool:
         vocabulary = self._vocabulary
@@ -204,93 +171,15 @@ class BasicPattern:
             if is_existential(subject) or is_existential(object_):
                 if predicate == DIFFERENT_FROM:
                     return False
-                if isinstance(predicate, RepeatedPath):
-                    names = vocabulary.properties if _has_negation(predicate) else predicates_of(predicate)
-                    in_paths += [
-                        PropertyAtom(name, blank(0), blank(1)) for name in names if vocabulary.is_logical(name)
-                    ]
+                if isinstance(predicate, t.RepeatedPath):
+                    has_negation = any(isinstance(part, t.NegatedPropertySet) for part in parts_of(predicate))
+                    names = filter(
+                        vocabulary.is_logical, vocabulary.properties if has_negation else t.predicates_of(predicate)
+                    )
+                    in_paths += [PropertyAtom(name, t.blank(0), t.blank(1)) for name in names]
         if not in_paths:
             return True
         edges += in_paths
         if any(isinstance(edge, PropertyAtom) and vocabulary.may_be_anonymous(edge) for edge in edges):
             return False
         return self._run.engine.is_settled(edges, self._run.subcontext())
-
-    def _atom(self, pattern: Pattern) -> Atom | None:
-        """The pattern as an atom for the engine, if it is one."""
-        subject, predicate, object_ = pattern
-        if not isinstance(predicate, str) or not isinstance(subject, Variable | str):
-            return None
-        if predicate == RDF_TYPE:
-            if not isinstance(object_, Variable | str):
-                return ClassAtom(object_, subject)
-            if object_ == _NAMED_INDIVIDUAL:
-                return ClassAtom(THING, subject)
-            is_class = isinstance(object_, str) and self._vocabulary.is_class(object_)
-            return ClassAtom(Class(str(object_)), subject) if is_class else None
-        if not isinstance(object_, Variable | str) or self._vocabulary.has_stray_statements(predicate):
-            return None
-        if predicate == DIFFERENT_FROM:
-            for one, other in ((subject, object_), (object_, subject)):
-                if isinstance(other, str) and not is_literal(other):
-                    return ClassAtom(Not(OneOf((other,))), one)
-        if predicate == SAME_AS or self._vocabulary.is_logical(predicate):
-            return PropertyAtom(predicate, subject, object_)
-        return None
-
-    def _relation(self, pattern: Pattern) -> Relation:
-        predicate = pattern.predicate
-        if isinstance(predicate, RepeatedPath):
-            if predicate not in self._repetitions:
-                step = BasicPattern(self._run, [Pattern(START, predicate.path, END)], [START.name, END.name])
-                self._repetitions[predicate] = Repetition(self._run, self._vocabulary, predicate, step.solve)
-            return self._repetitions[predicate].relation(pattern)
-        if isinstance(predicate, Stated):
-            return self._facts.stated(pattern, predicate.predicate)
-        if predicate == RDF_TYPE and isinstance(pattern.object, Variable):
-            return self._facts.types(pattern)
-        stated = self._facts.stated(pattern, SAME_AS if isinstance(predicate, OtherName) else str(predicate))
-        entailed = self._entailed(pattern)
-        relation = stated if entailed is None else either(entailed, stated)
-        return functools.reduce(either, self._from_below(pattern), relation)
-
-    def _from_below(self, pattern: Pattern) -> Iterator[Relation]:
-        """What axioms add to a reserved class or to an annotation property."""
-        subject, predicate, object_ = pattern
-        schema = self._vocabulary.schema
-        if predicate == RDF_TYPE and object_ in schema.reserved_classes and isinstance(subject, Variable | str):
-            yield self._facts.conjunction([ClassAtom(Class(str(object_)), subject)], None)
-        for source in sorted(schema.annotation_sources.get(predicate, ()) if isinstance(predicate, str) else ()):
-            below = Pattern(subject, source, object_)
-            yield self._entailed(below) or self._facts.stated(below, source)
-
-    def _entailed(self, pattern: Pattern) -> Relation | None:
-        """What a pattern that is no atom matches by its meaning, if it has one."""
-        subject, predicate, object_ = pattern
-        if isinstance(predicate, OtherName):
-            return self._facts.other_names(pattern)
-        if is_schema_pattern(pattern):
-            return self._schema.relation(pattern)
-        if predicate == DIFFERENT_FROM:
-            return self._facts.different(pattern)
-        is_property = isinstance(predicate, str) and (predicate == SAME_AS or self._vocabulary.is_logical(predicate))
-        if is_property and isinstance(subject, Variable | str) and isinstance(object_, Variable | str):
-            return self._facts.conjunction([PropertyAtom(str(predicate), subject, object_)], None)
-        return None
-
-
-def _as_variables(variables: Iterable[Variable]) -> dict[Variable, Variable]:
-    """For each blank node, a variable that ranges over the terms of the store."""
-    return {variable: hidden(variable.name) for variable in variables if is_existential(variable)}
-
-
-def _is_lone_blank(variable: Variable, patterns: Iterable[Pattern]) -> bool:
-    return is_existential(variable) and sum(pattern.count(variable) for pattern in patterns) == 1
-
-
-def _has_negation(path: RepeatedPath) -> bool:
-    return any(isinstance(part, NegatedPropertySet) for part in parts_of(path))
-
-
-def _hinted(variable: Variable, domain: list[str], hints: Solution) -> list[str]:
-    return [hints[variable.name]] * (hints[variable.name] in domain) if variable.name in hints else domain

@@ -5,9 +5,10 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from filterrefine.filter.atoms import Atom, ClassAtom, PropertyAtom, Variable
-from filterrefine.query.patterns.relations import distinct
+from filterrefine.query.patterns.operands import distinct
 from filterrefine.query.patterns.rolling import (
     Component,
     arguments,
@@ -16,9 +17,9 @@ from filterrefine.query.patterns.rolling import (
     substituted,
     variables_of,
 )
-from filterrefine.query.patterns.syntax import hidden, is_existential
 from filterrefine.query.patterns.vocabulary import SAME_AS, Vocabulary
 from filterrefine.query.run import Run
+from filterrefine.query.triples import hidden, is_existential
 from filterrefine.terms import is_literal
 from sroiq.axioms import ClassAssertion, SubRoleOf
 from sroiq.concepts import NOTHING, THING, TOP_ROLE, Role, Some
@@ -35,28 +36,41 @@ SHAPE_REASON = (
 )
 
 
+class Simplified(NamedTuple):
+    """Atoms without blank nodes, and the parts for which none were found that say the same."""
+
+    plain: list[Atom]
+    hard: list[Component]
+
+
 class Conjunctions:
     """Answers a conjunctive query by rewriting its blank nodes away, since the engine binds only names."""
 
     def __init__(self, run: Run, vocabulary: Vocabulary) -> None:
         self._run, self._vocabulary = run, vocabulary
 
-    def answers(self, atoms: Sequence[Atom], wanted: Sequence[Variable]) -> Iterator[Row]:
-        """The distinct certain answers for the wanted variables."""
+    def simplified(self, atoms: Sequence[Atom]) -> Simplified | None:
+        """None if there is no answer."""
         if not any(map(is_existential, variables_of(atoms))):
-            yield from self._run.match(atoms, wanted)
-            return
+            return Simplified(list(atoms), [])
         plain, parts = self._split(self._without_implied_edges(self._with_kinds(self._without_equalities(atoms))))
         hard: list[Component] = []
         for part in parts:
             if part.is_impossible:
-                return
+                return None
             if (rewritten := self._rewritten(part)) is not None:
                 plain += rewritten
             elif part.attachments:
                 hard.append(part)
             elif not self._holds(part):
-                return
+                return None
+        return Simplified(plain, hard)
+
+    def answers(self, atoms: Sequence[Atom], wanted: Sequence[Variable]) -> Iterator[Row]:
+        """The distinct certain answers for the wanted variables."""
+        if (simplified := self.simplified(atoms)) is None:
+            return
+        plain, hard = simplified
         for part in hard:
             if branches := _by_kind(part) or self._forked(part):
                 rest = plain + [atom for other in hard if other is not part for atom in other.atoms]
@@ -110,8 +124,11 @@ class Conjunctions:
     def _rewritten(self, part: Component) -> list[Atom] | None:
         """Atoms without blank nodes that have the same certain answers."""
         rolled = part.as_atom()
-        # Nominals make reasoning harder, so a join over named individuals is better where it is exact.
-        if (rolled is None or part.has_nominals) and (named := self._with_named_blanks(part)) is not None:
+        # A join over named individuals needs no further bounds, and nominals make reasoning harder.
+        prefers_names = (
+            rolled is None or part.has_nominals or not any(map(self._vocabulary.may_be_anonymous, part.edges))
+        )
+        if prefers_names and (named := self._with_named_blanks(part)) is not None:
             return named
         return None if rolled is None else [rolled]
 
@@ -199,8 +216,7 @@ class Conjunctions:
                 run.gap(SHAPE_REASON)
                 return
         if cases and not all(part.is_tree for part in hard):
-            run.context.undecided.extend(dict.fromkeys(itertools.chain.from_iterable(cases.values())))
-            run.gap(SHAPE_REASON)
+            run.gap(SHAPE_REASON, itertools.chain.from_iterable(cases.values()))
             return
 
         for case, candidates in run.timed(cases.items()):

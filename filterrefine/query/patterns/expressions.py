@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from filterrefine.errors import InputError
 from filterrefine.filter.atoms import Variable
-from filterrefine.query.patterns.syntax import Node, Pattern, Stated, is_existential, variables_in
 from filterrefine.query.patterns.vocabulary import SUBCLASS_OF, Vocabulary
 from filterrefine.query.run import Run
+from filterrefine.query.triples import Node, Pattern, Stated, is_existential, variables_in
 from filterrefine.terms import RDF_TYPE
 from sroiq.concepts import NOTHING, OWL, RDF, RDFS, THING, XSD, Concept
 

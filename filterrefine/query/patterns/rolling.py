@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from filterrefine.errors import InputError
 from filterrefine.filter.atoms import Argument, Atom, ClassAtom, PropertyAtom, Variable
-from filterrefine.query.patterns.syntax import is_existential, variables_in
+from filterrefine.query.triples import is_existential, variables_in
 from filterrefine.terms import is_literal, term_literal
 from sroiq.concepts import ANY_LITERAL, NOTHING, THING, And, Concept, DataOneOf, DataSome, OneOf, Or, Role, Some
 from sroiq.sets import connected

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 
 from filterrefine.filter.atoms import Variable
-from filterrefine.query.patterns.relations import Reach, Relation, distinct
-from filterrefine.query.patterns.syntax import Binding, Node, Pattern, variables_in
+from filterrefine.query.patterns.operands import FEW, MANY, Computed, distinct
 from filterrefine.query.patterns.vocabulary import SUBCLASS_OF, SUBPROPERTY_OF, Vocabulary, is_reserved
 from filterrefine.query.run import Run
+from filterrefine.query.triples import Binding, Node, Pattern, variables_in
 from filterrefine.recent import Recent
 from filterrefine.store.store import Store, per_state
 from filterrefine.terms import RDF_TYPE, is_blank, is_literal
@@ -87,19 +87,19 @@ def is_schema_pattern(pattern: Pattern) -> bool:
 
 
 class SchemaPatterns:
-    """Makes the `Relation` for a pattern about classes or properties, by testing each candidate axiom."""
+    """Matches a pattern about classes or properties, by testing each candidate axiom."""
 
     def __init__(self, run: Run, vocabulary: Vocabulary) -> None:
         self._run, self._vocabulary = run, vocabulary
 
-    def relation(self, pattern: Pattern) -> Relation:
+    def computed(self, pattern: Pattern) -> Computed:
         names = [variable.name for variable in variables_in([pattern])]
 
         def solve(hints: Mapping[str, str]) -> Iterator[Binding]:
             # A punned name can match under two readings.
             return distinct(self._solutions(pattern, hints), lambda row: tuple(row[name] for name in names))
 
-        return Relation(names, solve, Reach.FEW if len(names) < 2 else Reach.MANY)
+        return Computed(variables_in([pattern]), solve, FEW if len(names) < 2 else MANY)
 
     def _solutions(self, pattern: Pattern, hints: Mapping[str, str]) -> Iterator[Binding]:
         subject, predicate, object_ = pattern

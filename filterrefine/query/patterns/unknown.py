@@ -1,12 +1,14 @@
-"""Warnings about classes and properties that a query names and the store has never seen."""
+"""Warnings about the classes, properties and functions of a query that are not known."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from filterrefine.query.patterns.syntax import Pattern, predicates_of
+from filterrefine.query.algebra import Call, Expression
+from filterrefine.query.patterns.facts import DIRECT_PREDICATES, DIRECT_SUBCLASS_OF, DIRECT_TYPE
 from filterrefine.query.patterns.vocabulary import SUBCLASS_OF, SUBPROPERTY_OF, is_reserved
 from filterrefine.query.run import Run
+from filterrefine.query.triples import Pattern, predicates_of
 from filterrefine.terms import RDF_TYPE, is_blank, is_literal
 from sroiq.concepts import OWL, RDFS
 
@@ -15,7 +17,9 @@ _CLASSES, _PROPERTIES = ("class", "class"), ("property", "property")
 # What the subject and the object of a predicate are.
 _ENDS: dict[object, tuple[str | None, str | None]] = {
     RDF_TYPE: (None, "class"),
+    DIRECT_TYPE: (None, "class"),
     SUBCLASS_OF: _CLASSES,
+    DIRECT_SUBCLASS_OF: _CLASSES,
     SUBPROPERTY_OF: _PROPERTIES,
     RDFS + "domain": ("property", "class"),
     RDFS + "range": ("property", "class"),
@@ -42,12 +46,21 @@ def warn_of_unknown_names(run: Run, patterns: Iterable[Pattern]) -> None:
 
             if not is_misspelt(iri):
                 continue
-        if kind == "property" and any(run.store.triples(p=iri)):
+        if kind == "property" and (iri in DIRECT_PREDICATES or any(run.store.triples(p=iri))):
             continue
         from filterrefine.store.names import Names
 
         near = list(Names(run.store).near(iri, kind))
         run.warn(f"the store has no {kind} <{iri}>" + (f"; did you mean {', '.join(near)}?" if near else ""))
+
+
+def warn_of_unknown_functions(run: Run, expressions: Iterable[Expression]) -> None:
+    for call in expressions:
+        if isinstance(call, Call) and call.name.startswith("<") and call.name.endswith(">"):
+            from filterrefine.query.functions.library import extension
+
+            if extension(call.name[1:-1], len(call.arguments)) is None:
+                run.warn(f"the function {call.name} is unknown, so calling it is an error")
 
 
 def _names(patterns: Iterable[Pattern]) -> Iterator[tuple[str, str]]:

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 from filterrefine.filter.atoms import PropertyAtom
 from filterrefine.query.patterns.nominals import has_nominals, has_top, parts_of
-from filterrefine.query.patterns.syntax import is_existential
 from filterrefine.query.run import Run
+from filterrefine.query.triples import is_existential
 from filterrefine.store.assertions import assertions_of
 from filterrefine.store.store import Store, per_state
 from filterrefine.terms import RDF_TYPE
 from sroiq import concepts as c
-from sroiq.axioms import SubDataPropertyOf
+from sroiq.axioms import RoleTrait, SubDataPropertyOf, Trait
 from sroiq.concepts import BOTTOM_ROLE, NOTHING, OWL, RDF, RDFS, THING, TOP_ROLE, XSD, Role
 from sroiq.roles import is_simple, roles_below
 from sroiq.sets import reachable
@@ -51,6 +51,29 @@ def _restricted_data_properties(store: Store) -> frozenset[str]:
     return reachable(above, restricted)
 
 
+@per_state
+def _other_types(store: Store) -> list[int]:
+    # Each type is found by one search of the index.
+    types = """
+        WITH RECURSIVE type (id) AS (
+            SELECT min(o) FROM triple WHERE p = ?1
+            UNION ALL
+            SELECT (SELECT min(o) FROM triple WHERE p = ?1 AND o > type.id) FROM type WHERE type.id IS NOT NULL
+        )
+        SELECT id, text FROM type JOIN term USING (id)
+    """
+    classes = {*store.schema.classes, THING.iri, NOTHING.iri}
+    return [term for term, text in store.execute(types, (store.term_id(RDF_TYPE),)) if text not in classes]
+
+
+@per_state
+def _transitive_properties(store: Store) -> frozenset[str]:
+    """Those whose entailed edges are sure to be closed. A path may also end in a literal, so mixed ones are not."""
+    schema = store.schema
+    traits = (axiom for axiom in schema.axioms if isinstance(axiom, RoleTrait) and axiom.trait is Trait.TRANSITIVE)
+    return frozenset() if store.core.unsupported else frozenset(one.role.iri for one in traits) - schema.data_properties
+
+
 class Vocabulary:
     """Questions about the names of the store, for the length of one query."""
 
@@ -84,23 +107,16 @@ class Vocabulary:
 
         return sorted({*self.schema.datatypes, *signature(self.schema.axioms).datatypes, c.ANY_LITERAL.iri})
 
-    @cached_property
-    def predicates(self) -> list[str]:
-        """What a variable in predicate position ranges over."""
-        used = self._store.execute("SELECT DISTINCT text FROM usage JOIN term ON id = p")
-        entailed = (RDF_TYPE, SAME_AS, SUBCLASS_OF, SUBPROPERTY_OF)
-        return sorted({*(text for (text,) in used), *self.properties, *self.schema.annotation_sources, *entailed})
+    @property
+    def other_types(self) -> list[int]:
+        """The ids of the stated types that are no classes, such as owl:Class and blank nodes."""
+        return _other_types(self._store)
+
+    def is_transitive(self, predicate: object) -> bool:
+        return predicate in _transitive_properties(self._store)
 
     def individuals(self) -> Iterator[str]:
         return assertions_of(self._store).individuals()
-
-    def nodes(self) -> Iterator[str]:
-        """All subjects and objects of the loaded statements."""
-        sql = "SELECT text FROM term WHERE id IN (SELECT s FROM triple UNION SELECT o FROM triple)"
-        return (text for (text,) in self._store.execute(sql))
-
-    def is_node(self, term: str) -> bool:
-        return self._store.is_individual(term) or any(self._store.triples(o=term)) or any(self._store.triples(s=term))
 
     def has_stray_statements(self, predicate: str) -> bool:
         """Whether a built-in property has statements that the logic cannot take, like owl:sameAs with a literal."""

@@ -10,7 +10,6 @@ from SPARQLWrapper import JSON, POST, XML, SPARQLWrapper
 
 from filterrefine import KnowledgeBase, context
 from filterrefine.errors import InputError
-from filterrefine.query import run
 from filterrefine.server.access import own_hosts
 from filterrefine.server.app import create_app
 from tests.support.serving import serving
@@ -121,7 +120,7 @@ def test_refusals(client, request_, status, message):
 
 
 def test_a_slow_query_is_cut_short_and_marked(store, monkeypatch):
-    monkeypatch.setattr(run, "GRACE_SECONDS", 0.05)
+    monkeypatch.setattr("filterrefine.context.OVERTIME_SECONDS", 0.1)
     client = create_app(store, timeout=0.1).test_client()
     query = "SELECT (COUNT(*) AS ?c) { " + " ".join(f"{{ ?x{i} :n ?n{i} }}" for i in range(8)) + " }"
     with client.get("/", query_string={"query": query}) as response:

@@ -1,5 +1,6 @@
 import pytest
 
+from filterrefine import context
 from filterrefine.errors import InconsistentError
 from filterrefine.query import run
 from filterrefine.services import subsumption
@@ -138,6 +139,7 @@ def test_limit_stops_refining(tail):
 )
 def test_the_time_limit_covers_the_algebra(kb, monkeypatch, query):
     monkeypatch.setattr(run, "GRACE_SECONDS", 0.05)
+    monkeypatch.setattr(context, "OVERTIME_SECONDS", 0.1)
     result = kb.sparql(query, timeout=0.1)
     assert not result
     assert "time limit" in result.reasons[0]

@@ -1,0 +1,112 @@
+"""Grouping, ordering, DISTINCT and slices. Each works on a chain of its own, and SQLite spills to disk for them."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from filterrefine.filter.chain import BARRIER, Source
+from filterrefine.filter.columns import UNBOUND, Column, Form
+from filterrefine.query.algebra import Aggregate, Aggregation, Select
+from filterrefine.query.sql.builder import Builder, Scope
+from filterrefine.query.triples import is_visible
+from sroiq.concepts import XSD
+
+_ZERO = f"""'"0"^^<{XSD}integer>'"""
+
+
+def grouped(builder: Builder, node: Aggregation, scope: Scope) -> Scope:
+    if node.aggregates:
+        _require_all(builder, "an aggregate")
+    builder.refine()
+    chain, is_withheld = builder.chain, bool(node.aggregates and builder.shortfall.gaps)
+    keys = _renamed(builder, {key: scope.get(key, UNBOUND) for key in node.keys})
+    values = {variable: _aggregate(builder, aggregate, scope) for variable, aggregate in node.aggregates.items()}
+    result = {variable: column._replace(sql=builder.name()) for variable, column in values.items()}
+    names = [column.sql for column in keys.values()]
+    selected = names + [f"{values[variable].sql} {column.sql}" for variable, column in result.items()]
+    select = f"SELECT {', '.join(selected or [f'count(*) {builder.name()}'])} FROM {chain.last}"
+    chain.select(
+        [*names, *(c.sql for c in result.values())], select + f" GROUP BY {', '.join(names)}" * bool(names) + BARRIER
+    )
+    builder.is_empty, builder.rows = builder.is_empty and bool(keys), builder.rows if keys else 1
+    if is_withheld:
+        builder.where("0")
+    return keys | result
+
+
+def modified(builder: Builder, node: Select, scope: Scope) -> Scope:
+    """The columns of a SELECT. Without modifiers, candidates stay in the chain."""
+    columns = {variable: scope.get(variable, UNBOUND) for variable in node.columns}
+    if not (node.order or node.is_distinct or node.is_sliced):
+        return columns
+    if node.order and node.is_sliced:
+        _require_all(builder, "ORDER BY with LIMIT or OFFSET")
+    builder.refine()
+    chain, columns = builder.chain, _renamed(builder, columns)
+    names = [column.sql for column in columns.values()] or chain.columns[:1]
+    limit = f" LIMIT {-1 if node.limit is None else node.limit} OFFSET {node.offset}"
+    keys = [(scope.get(key.variable, UNBOUND), key.is_descending) for key in node.order]
+    order = [
+        _sort_key(builder, key) + " DESC" * descends for key, descends in keys if key != UNBOUND and not key.constant
+    ]
+    # Where the keys are among the columns, duplicates can go first, and the sort need keep only the first rows.
+    is_distinct_first = node.is_distinct and {key.variable for key in node.order} <= columns.keys()
+    if is_distinct_first:
+        chain.distinct([*(c.sql for c in columns.values()), *(key.sql for key, _ in keys)])
+        names = names if columns else chain.columns
+    is_distinct_last = node.is_distinct and not is_distinct_first
+    if order:
+        select = f"SELECT {', '.join(names)} FROM {chain.last} ORDER BY {', '.join(order)}"
+        chain.select(names, select + (BARRIER if is_distinct_last else limit))
+    if is_distinct_last:
+        chain.distinct(column.sql for column in columns.values())
+    if node.is_sliced and (is_distinct_last or not order):
+        chain.select(chain.columns, f"SELECT * FROM {chain.last}{limit}")
+    builder.rows = builder.rows if node.limit is None else min(builder.rows, node.limit)
+    return columns
+
+
+def _require_all(builder: Builder, operator: str) -> None:
+    """For an operator that can say nothing true until it has seen every solution."""
+    builder.refine()
+    if builder.shortfall.gaps:
+        builder.shortfall.gaps = builder.shortfall.gaps.withholding(operator)
+        builder.where("0")
+
+
+def _renamed(builder: Builder, scope: Scope) -> Scope:
+    """Constants get columns too. GROUP BY would take a number for the place of a column."""
+    renamed = {variable: Column(builder.name(), column.form, column.is_nullable) for variable, column in scope.items()}
+    builder.chain.join(Source(columns={renamed[variable].sql: column.sql for variable, column in scope.items()}))
+    return renamed
+
+
+def _sort_key(builder: Builder, column: Column) -> str:
+    return column.sql if column.form is Form.INTEGER else builder.workspace.registered.apply("order_key", column.text)
+
+
+def _aggregate(builder: Builder, aggregate: Aggregate, scope: Scope) -> Column:
+    name, distinct = aggregate.name, "DISTINCT " * aggregate.is_distinct
+    if aggregate.argument is None:
+        row = ", ".join(column.sql for variable, column in scope.items() if is_visible(variable))
+        return Column(f"count(DISTINCT json_array({row}))" if distinct else "count(*)", Form.INTEGER)
+    column = scope.get(aggregate.argument, UNBOUND)
+    if name == "COUNT":
+        return Column(f"count({distinct}{column.sql})", Form.INTEGER)
+    if name == "SAMPLE" or (name in ("MIN", "MAX") and column.form is Form.INTEGER):
+        return Column(f"{'max' if name == 'MAX' else 'min'}({column.sql})", column.form, True)
+    if name == "SUM" and column.form is Form.INTEGER:
+        return Column(f"coalesce(sum({distinct}{column.sql}), 0)", Form.INTEGER)
+    registered = builder.workspace.registered
+    if name in ("MIN", "MAX"):
+        extreme = f"{name.lower()}({registered.apply('with_order_key', column.text)})"
+        return Column(f"substr({extreme}, instr({extreme}, char(1)) + 1)", Form.TEXT, True)
+    if name == "GROUP_CONCAT":
+        from filterrefine.query.functions.aggregates import concatenation
+
+        function, terms = partial(concatenation, aggregate.separator), f"json_group_array({distinct}{column.text})"
+        return Column(
+            builder.workspace.call(function, [terms], f"GROUP_CONCAT with {aggregate.separator!r}"), Form.TEXT, True
+        )
+    total = registered.apply("sum_of_terms" if name == "SUM" else "mean_of_terms", distinct + column.text)
+    return Column(f"CASE WHEN count({column.sql}) THEN {total} ELSE {_ZERO} END", Form.TEXT, True)

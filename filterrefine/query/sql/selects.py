@@ -1,0 +1,118 @@
+"""Queries and subqueries, each on a chain of its own, and reading their rows."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from filterrefine.engine.executor import Executor
+from filterrefine.filter.columns import UNBOUND, Column, Form
+from filterrefine.query import algebra as a
+from filterrefine.query.patterns.operands import Conjunction, Deferred
+from filterrefine.query.run import Gaps
+from filterrefine.query.sql import modifiers, nesting
+from filterrefine.query.sql.builder import Builder, Scope
+from filterrefine.query.sql.protocol import Compiles
+from filterrefine.query.sql.workspace import Workspace
+from filterrefine.results.replay import Cells
+
+
+def solutions(compiler: Compiles, workspace: Workspace, node: a.Select, fixed: Scope, gaps: Gaps) -> Iterator[Cells]:
+    """The rows as they are read. What they lack is added to `gaps` at their end, unless they have reached the limit."""
+    found, offset = Gaps(), node.offset
+    stop = None if node.limit is None else offset + node.limit
+
+    def parts() -> Iterator[Iterator[Cells]]:
+        rest: a.Node | None = node.pattern
+        while rest:
+            part, rest = (not (node.order or node.is_distinct) and _split(compiler, rest)) or (rest, None)
+            scope = compiler.join(builder := Builder(workspace, fixed), fixed, part)
+            if node.order:
+                yield read(builder, list(modifiers.modified(builder, node, scope).values()), found)
+            else:
+                columns = [scope.get(variable, UNBOUND) for variable in node.columns]
+                yield read(builder, columns, found, distinct=node.is_distinct, limit=stop)
+        gaps.add(found)
+
+    rows = itertools.chain.from_iterable(parts())
+    return itertools.islice(rows, node.limit) if node.order else itertools.islice(rows, offset, stop)
+
+
+def read(
+    builder: Builder, columns: Sequence[Column], gaps: Gaps, *, distinct: bool = False, limit: int | None = None
+) -> Iterator[Cells]:
+    """The texts of the known rows, and then of those that refinement accepts. No more than `limit` will be read."""
+    run, chain = builder.workspace.run, builder.chain
+    context = run.subcontext()
+    if builder.workspace.has_counted and not chain.checks:
+        context.stats = replace(context.stats)
+    executor = Executor(run.engine.layers, chain, columns, context, distinct=distinct)
+
+    def parts() -> Iterator[Iterator[Cells]]:
+        if not builder.is_empty:
+            yield executor.rows(limit=limit)
+        gaps.add(builder.shortfall.gaps)
+        if executor.undecided:
+            context.cut_short()
+        gaps.add(Gaps(context.reasons, sorted(tuple(filter(None, row)) for row in executor.undecided)))
+
+    return itertools.chain.from_iterable(parts())
+
+
+def _split(compiler: Compiles, node: a.Node) -> tuple[a.Node, a.Node] | None:
+    """Two patterns whose solutions together are those of this one, of which the first is much cheaper."""
+    if isinstance(node, a.Basic | Deferred):
+        lowered, gaps = compiler.lowered(node)
+        halves = _split(compiler, lowered)
+        return halves and (_with_gaps(halves[0], gaps), _with_gaps(halves[1], gaps))
+    if isinstance(node, a.Union):
+        return (node.branches[0], node.branches[1]) if node.in_turn else None
+    parts = node.operands if isinstance(node, Conjunction) else node.elements if isinstance(node, a.Group) else ()
+    for place, part in enumerate(parts):
+        if isinstance(part, a.Node) and (halves := _split(compiler, part)):
+            first, second = (_replaced(node, place, half) for half in halves)
+            return first, second
+    return None
+
+
+def _replaced(node: a.Node, place: int, part: a.Node) -> a.Node:
+    if isinstance(node, Conjunction):
+        return Conjunction(node.goals, [*node.operands[:place], part, *node.operands[place + 1 :]], node.wanted)
+    assert isinstance(node, a.Group)
+    return a.Group([*node.elements[:place], part, *node.elements[place + 1 :]], node.filters)
+
+
+def _with_gaps(node: a.Node, gaps: Gaps) -> a.Node:
+    return Deferred([v for v in node.variables if v in node.certain], lambda: node, gaps)
+
+
+def subquery(compiler: Compiles, builder: Builder, node: a.Select | a.Aggregation, given: Scope, fixed: Scope) -> Scope:
+    """It sees none of the rows so far, so `fixed` has only constants."""
+    if isinstance(node, a.Select):
+        may_stop_early = node.limit is not None and not node.order and compiler.estimates.depth(node) == math.inf
+        if node.graph or may_stop_early:
+            return _from_rows(compiler, builder, node, given, fixed)
+
+    def build(inner: Builder) -> Scope:
+        scope = compiler.join(inner, fixed, node.pattern)
+        if isinstance(node, a.Aggregation):
+            return modifiers.grouped(inner, node, scope)
+        return modifiers.modified(inner, node, scope)
+
+    return nesting.independent(builder, build, given, fixed)
+
+
+def _from_rows(compiler: Compiles, builder: Builder, node: a.Select, given: Scope, fixed: Scope) -> Scope:
+    """Reading rows stops refinement at the limit, and lets the subquery be evaluated once in each graph."""
+    workspace, gaps = builder.workspace, Gaps()
+    free = {v: Column("", Form.KEY, v not in node.certain) for v in node.variables if v not in given}
+    places = [node.variables.index(variable) for variable in (*given, *free)]
+    table = workspace.table(len(places), is_indexed=bool(given))
+    for graph in compiler.graphs() if node.graph else [None]:
+        fixed = {node.graph: workspace.constant(graph)} if node.graph and graph else fixed
+        rows = ((*row, graph) for row in solutions(compiler, workspace, node, fixed, gaps))
+        workspace.fill(table, ([row[place] for place in places] for row in rows), from_text=True)
+    builder.doubt(gaps)
+    return builder.join_table(table, free, given)
