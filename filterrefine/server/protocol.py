@@ -37,11 +37,14 @@ class Protocol:
         """The result of a query, whose rows are yet to be read."""
         self.check_length(text)
         with kb.backend.call({}) as context:
-            result = run_sparql(kb.backend.engine, text, context, base=self._base or _endpoint_url())
-            if "default-graph-uri" in request.values or "named-graph-uri" in request.values:
-                context.warnings.append(
-                    "the dataset parameters are ignored: the query runs on all that the store holds"
-                )
+            result = run_sparql(
+                kb.backend.engine,
+                text,
+                context,
+                base=self._base or _endpoint_url(),
+                default_graphs=_graphs("default-graph-uri"),
+                named_graphs=_graphs("named-graph-uri"),
+            )
             return kb.backend.started(result, context)
 
     def check_length(self, text: str) -> None:
@@ -57,6 +60,11 @@ def is_bare_get() -> bool:
 def _endpoint_url() -> str:
     # Without a usable Host header there is no URL, and a query that needs no base must still run.
     return iri_to_uri(url_for("sparql", _external=True)) if request.host else "http://localhost/sparql"
+
+
+def _graphs(parameter: str) -> list[str]:
+    """Query forms send an empty value for a field that was left blank."""
+    return [_absolute(iri, parameter) for iri in dict.fromkeys(request.values.getlist(parameter)) if iri]
 
 
 def _absolute(iri: str, what: str) -> str:

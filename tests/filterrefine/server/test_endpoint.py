@@ -110,6 +110,7 @@ def test_negotiation(client, query, accept, media_type):
         ({"method": "POST", "data": "CLEAR ALL", "content_type": "application/sparql-update"}, 403, "read-only"),
         ({"method": "POST", "data": b"\xff", "content_type": "application/sparql-query"}, 400, "UTF-8"),
         ({"method": "POST", "data": QUERY, "content_type": "text/plain"}, 415, "application/sparql-query"),
+        ({"query_string": {"query": QUERY, "named-graph-uri": "g"}}, 400, "named-graph-uri 'g' is not an absolute"),
         ({"method": "PUT"}, 405, "not allowed"),
     ],
 )
@@ -246,3 +247,29 @@ def test_service_description(client, path, accept):
 def test_base(store, base, query, expected):
     with create_app(store, base=base).test_client().get("/", query_string={"query": query}) as response:
         assert [row["x"]["value"] for row in response.json["results"]["bindings"]] == [expected]
+
+
+@pytest.mark.parametrize(
+    ("query", "dataset", "expected"),
+    [
+        ("SELECT ?x { ?x :n 1 }", {"default-graph-uri": ""}, "abc"),
+        ("SELECT ?x { ?x :n 1 }", {"default-graph-uri": ["urn:a", "urn:b"]}, "ab"),
+        ("SELECT ?x FROM <urn:b> { ?x :n 1 }", {"default-graph-uri": "urn:a"}, "a"),
+        ("SELECT ?x { ?x :n 1 }", {"default-graph-uri": "urn:absent"}, ""),
+        ("SELECT ?x { ?x :n 1 }", {"named-graph-uri": "urn:a"}, ""),
+        ("SELECT ?x { GRAPH ?g { ?x :n 1 } }", {"default-graph-uri": "urn:a"}, ""),
+        ("SELECT ?x FROM NAMED <urn:a> { GRAPH ?g { ?x :n 1 } }", {"named-graph-uri": ["urn:b", "urn:c"]}, "bc"),
+    ],
+)
+def test_dataset_parameters(tmp_path, query, dataset, expected):
+    with KnowledgeBase.open(tmp_path / "kb.db") as kb:
+        for name in "abc":
+            kb.load(write_turtle(tmp_path / "kb.ttl", f":{name} :n 1 ."), graph=f"urn:{name}")
+    client = create_app(tmp_path / "kb.db").test_client()
+    for request in (
+        {"query_string": {"query": query, **dataset}},
+        {"method": "POST", "data": {"query": query, **dataset}},
+        {"method": "POST", "data": query, "content_type": "application/sparql-query", "query_string": dataset},
+    ):
+        with client.open("/sparql", **request) as response:
+            assert sorted(row["x"]["value"][-1] for row in response.json["results"]["bindings"]) == list(expected)
