@@ -304,8 +304,9 @@ class KnowledgeBase:
         if direct and relation == "equivalent":
             raise InputError("ask for the direct classes or for the equivalent ones, not for both at once")
         with self.backend.call(options) as context:
+            prefixes = self.backend.store.prefixes  # before the reasoning, which may use up the time limit
             found = related_classes(self.backend.engine, self._concept(expression), relation, direct, context)
-            return Rows(["class"], zip(found), context, self.backend.store.prefixes)
+            return Rows(["class"], zip(found), context, prefixes)
 
     def _concept(self, expression: Expression) -> Concept:
         from filterrefine.query.manchester import parse_class_expression

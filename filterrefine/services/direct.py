@@ -93,7 +93,7 @@ def most_specific_types(
 ) -> Iterator[tuple[str, str]]:
     """Of one individual, or of all that have an IRI and, with `blanks`, of the others too."""
     with engine.store.snapshot():
-        general, own = apart(context), apart(context)
+        general, hierarchy, own = apart(context), apart(context), apart(context)
         engine.require_consistency(general)
         layer, classes = engine.layers.naming_classes(general)
         typed: Iterable[tuple[str, tuple[str, ...]]]
@@ -103,14 +103,13 @@ def most_specific_types(
             involved = {name for _, name in engine.types(own, individual)} | {THING.iri}
             typed = [(individual, tuple(involved))]
         taxonomy = taxonomy_of(engine, general, involved)
-        is_anyone_doubted = bool(general.reasons)
-        open_classes = unsettled(engine, taxonomy, involved, general)
+        open_classes = unsettled(engine, taxonomy, involved, hierarchy)
         _merge(context, general, [])
 
         @cache
         def lowest(types: tuple[str, ...]) -> tuple[list[str], bool]:
             names = [THING.iri, *filter(taxonomy.__contains__, types)]
-            return sorted(taxonomy.lowest(names)), not is_anyone_doubted and open_classes.isdisjoint(names)
+            return sorted(taxonomy.lowest(names)), not general.reasons and open_classes.isdisjoint(names)
 
         with_open_types, seen = set[str](), 0
         try:
@@ -120,8 +119,8 @@ def most_specific_types(
                 if is_certain and one not in with_open_types:
                     yield from ((one, name) for name in names)
                 else:
+                    _merge(context, hierarchy, [(one, name) for name in names])
                     context.incomplete(WITHHELD)
-                    context.undecided += [(one, name) for name in names]
         finally:
             _merge(context, own, own.undecided)
 
@@ -142,22 +141,24 @@ def _everyone_with_types(engine: Engine, context: CallContext, blanks: bool) -> 
 def direct_instances(engine: Engine, concept: Concept, context: CallContext) -> Iterator[str]:
     """The instances, named or blank, that are in no named class strictly below the concept."""
     with engine.store.snapshot():
-        general = apart(context)
+        general, hierarchy = apart(context), apart(context)
         place = placement(engine, concept, general, downwards=True)
         layer, classes = engine.layers.naming_classes(apart(context))
-        possible = _possible_classes(layer, classes)
-        children = place.taxonomy.highest(place.below - place.above - place.open_above) & possible
+        if layer.components.is_pending:
+            general.cut_short()
+        possible, lower = _possible_classes(layer, classes), place.below - place.above
+        children = place.taxonomy.highest(lower - place.open_above) & possible
         # Whether an instance of one of these is direct turns on a subsumption that is open.
-        open_classes = (place.open_below | (place.below & place.open_above)) & possible - place.above
+        open_classes = (place.open_below | (lower & place.open_above)) & (possible - place.above)
         if open_classes:
-            context.incomplete(OUT_OF_TIME)
-        open_classes |= unsettled(engine, place.taxonomy, possible, context)
+            hierarchy.incomplete(OUT_OF_TIME)
+        open_classes |= unsettled(engine, place.taxonomy, possible | place.above, hierarchy)
+        if not open_classes.isdisjoint(place.above):
+            _merge(general, hierarchy, [])
         excluding = frozenset(name for name, one in classes.items() if one.iri in children)
         wanted = excluding.union(name for name, one in classes.items() if one.iri in open_classes)
-        lower = place.below - place.above
         if doubtable := [name for name, one in classes.items() if one.iri in lower]:
             engine.layers.report_doubts(layer, general, doubtable)
-        is_anyone_doubted = bool(general.reasons) or THING.iri in open_classes
         _merge(context, general, [])
         rows = engine.match([ClassAtom(concept, _ANYONE)], [_ANYONE], context, ordered=True)
         concepts = {name: classes[name] for name in wanted}
@@ -165,9 +166,9 @@ def direct_instances(engine: Engine, concept: Concept, context: CallContext) -> 
             for one, proved, undecided in _memberships(layer, concepts, chunk, excluding, context):
                 if not proved.isdisjoint(excluding):
                     continue
-                if is_anyone_doubted or proved or undecided:
+                if general.reasons or proved or undecided:
+                    _merge(context, hierarchy, [(one,)])
                     context.incomplete(WITHHELD)
-                    context.undecided.append((one,))
                 else:
                     yield one
 

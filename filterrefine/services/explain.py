@@ -14,7 +14,7 @@ from filterrefine.store.assertions import individuals_in
 from filterrefine.store.names import Names
 from filterrefine.writing.manchester import render
 from sroiq.axioms import Assertion, Axiom
-from sroiq.deadline import OutOfTimeError
+from sroiq.deadline import NEVER, OutOfTimeError
 
 DEFAULT_SECONDS = 60
 
@@ -85,9 +85,12 @@ def explain(engine: Engine, goals: Sequence[Axiom], context: CallContext, labels
             return replace(explanation, reasons=("time ran out before a proof was found; a timeout gives it more",))
         if found is None:
             return replace(explanation, reasons=("no proof was found among the supported axioms", *context.reasons))
+        # A proof that the time limit cut short is still worth the few lookups of its names.
+        with store.limited(NEVER):
+            statements = tuple(render(axiom, shown) for axiom in found.axioms)
         return replace(
             explanation,
-            statements=tuple(render(axiom, shown) for axiom in found.axioms),
+            statements=statements,
             axioms=found.axioms,
             minimal=found.minimal,
             reasons=() if found.minimal else ("time ran out before the proof was minimal; a timeout gives it more",),

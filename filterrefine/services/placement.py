@@ -169,7 +169,8 @@ def _subclasses(
     for name in taxonomy.lowest(above):
         candidates &= (taxonomy.below(name) if downwards else set(taxonomy.same_as(name))) | taxonomy.undecided
     if downwards:
-        candidates = tests.possible_subclasses(candidates)
+        # An undecided class may be unsatisfiable, and so below everything.
+        candidates = tests.possible_subclasses(candidates) | taxonomy.undecided
     # Taken from the end: an equivalent leaves nothing to test, and a lowest class that fails refutes the most.
     todo = [*sorted(candidates), *sorted(taxonomy.lowest(candidates)), *sorted(candidates & above)]
     proved, total = set(taxonomy.empty), len(candidates)

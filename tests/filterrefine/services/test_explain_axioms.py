@@ -1,6 +1,6 @@
 import pytest
 
-from filterrefine.services import check, subsumption
+from filterrefine.services import check, explain, subsumption
 from tests.support.explanations import claims, contradicted, explanations
 from tests.support.notation import axioms_of
 from tests.support.oracle import needs_hermit
@@ -63,6 +63,17 @@ def test_what_is_not_entailed_is_exact_unless_an_import_is_missing(axiom, stage)
     with open_turtle(text + ":o owl:imports :absent .") as kb:
         assert kb.explain(axiom).entailed is None
         assert kb.explain("A SubClassOf B").complete
+
+
+def test_a_proof_is_shown_even_if_its_search_used_up_the_time(monkeypatch):
+    def slow(store, *arguments, find=explain.find_justification):
+        found = find(store, *arguments)
+        store.deadline.end = 0
+        return found
+
+    monkeypatch.setattr(explain, "find_justification", slow)
+    with open_kb(axioms_of("A SubClassOf B; B SubClassOf C")) as kb:
+        assert len(kb.explain("A SubClassOf C", timeout=600).statements) == 2
 
 
 def test_what_is_not_decided_is_not_denied():

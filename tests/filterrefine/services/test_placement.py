@@ -4,6 +4,7 @@ import pytest
 
 from filterrefine import InconsistentError, InputError, KnowledgeBase
 from filterrefine.context import CallContext
+from filterrefine.refine.refining import Decided, Refiner
 from filterrefine.services import subsumption
 from filterrefine.services.direct import direct_subclasses, direct_types
 from filterrefine.services.expression_tests import ExpressionTests
@@ -185,6 +186,26 @@ def test_with_nominals_the_taxonomy_follows_the_data(tmp_path):
         assert names(kb, "subclasses", "B") == "Nothing"
         kb.load(write_axioms(tmp_path / "kb.nt", axioms_of("o Type C")))
         assert names(kb, "subclasses", "B") == "A Nothing"
+
+
+def test_a_class_that_time_leaves_undecided_may_be_unsatisfiable(monkeypatch):
+    def above(self, name, *arguments, above=Subsumptions._above):
+        if name == EX + "E":
+            raise OutOfTimeError
+        return above(self, name, *arguments)
+
+    monkeypatch.setattr(Subsumptions, "_above", above)
+    with open_kb(axioms_of(LADDER + "; G SubClassOf s some X")) as kb:
+        assert names(kb, "subclasses", "s some X") == "E G Nothing"
+        assert names(kb, "subclasses", "G") == "Nothing ?"
+        assert names(kb, "instances direct", "A") == "a"
+
+
+def test_an_undecided_type_withholds_the_direct_types_of_its_individual_alone(monkeypatch):
+    monkeypatch.setattr(Refiner, "decide", lambda self, asked, *_, **__: Decided({}, asked))
+    with open_kb(axioms_of("B SubClassOf A; C SubClassOf B or Never; a Type A and C; k Type A")) as kb:
+        assert names(kb, "instances direct", "A") == "k ?"
+        assert pairs_of(kb, direct_types, None, None) == ({(EX + "k", EX + "A")}, False)
 
 
 def test_what_cannot_be_asked():
