@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from click.shell_completion import ShellComplete
@@ -13,7 +14,6 @@ from click.testing import CliRunner
 from filterrefine import KnowledgeBase
 from filterrefine.cli import COMMANDS, group
 from filterrefine.cli.examples import EXAMPLES
-from filterrefine.server.listening import Endpoint
 from tests.support.corpus import ROOT
 from tests.support.stores import write_turtle
 
@@ -85,17 +85,14 @@ def test_each_help_ends_with_examples_that_run(tmp_path, monkeypatch):
     assert set(EXAMPLES) == set(COMMANDS)
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    served = []
-    monkeypatch.setattr(Endpoint, "__init__", lambda self, source, **options: served.append(options["port"]))
-    monkeypatch.setattr(Endpoint, "url", "", raising=False)
-    monkeypatch.setattr(Endpoint, "run", lambda self: None)
+    monkeypatch.setattr("filterrefine.server.listening.Endpoint", endpoint := Mock())
     monkeypatch.setattr("signal.signal", lambda *_: None)
     for command, examples in EXAMPLES.items():
         assert [line.strip() for line in run(command, "--help").stdout.splitlines()[-len(examples) :]] == examples
         for example in examples if command != "completion" else ():
             result = run(*shlex.split(example)[1:])
             assert (result.exit_code, "Not entailed" in result.stdout) == (0, False), (example, result.stderr)
-    assert served == [8080]
+    assert (endpoint.call_args.kwargs["port"], endpoint.return_value.run.called) == (8080, True)
 
 
 @pytest.mark.parametrize(

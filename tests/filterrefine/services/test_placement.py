@@ -82,6 +82,7 @@ def test_tests_that_run_out_of_time_cost_rows_but_give_no_false_ones(cases, monk
         ("superclasses", "Thing", ""),
         ("superclasses direct", "Nothing", "A F"),
         ("superclasses direct", "A or C", "Thing"),
+        ("superclasses direct", "{a}", "A"),
         ("superclasses direct", "{z}", "B D"),
         ("instances direct", "B", "b z"),
         ("instances direct", "Thing", "x"),
@@ -136,6 +137,14 @@ def test_an_axiom_outside_owl_2_dl_withholds_only_what_it_could_change():
 def test_an_expression_outside_owl_2_dl_is_undecided():
     with open_kb(axioms_of("Transitive t; A SubClassOf t some (X and (t some (not X)))")) as kb:
         assert names(kb, "subclasses", "t min 2") in ("A Nothing", "Nothing ?")
+
+
+def test_a_subclass_may_take_cases():
+    text = "A SubClassOf (r some B) or (r some C); B SubClassOf D; C SubClassOf D; E SubClassOf r only B"
+    with open_kb(axioms_of(text)) as kb:
+        assert names(kb, "subclasses", "r some D") == "A Nothing"
+    with open_kb(axioms_of("A SubClassOf not B")) as kb:
+        assert names(kb, "subclasses", "not B") == "A Nothing"
 
 
 def test_few_classes_are_tested_against_an_expression(monkeypatch):
