@@ -55,9 +55,8 @@ class Consistency:
             heading, entries = "Unsatisfiable classes:", self.unsatisfiable_names
         lines = [heading, *(f"  {entry}" for entry in entries)] if entries else []
         for iri, root in self.roots.items():
-            lines.append(
-                f"{self.unsatisfiable_names[self.unsatisfiable.index(iri)]} is a root. It is unsatisfiable by:"
-            )
+            name = self.unsatisfiable_names[self.unsatisfiable.index(iri)]
+            lines.append(f"{name} is a root. It is unsatisfiable because of:")
             lines += (f"  {statement}" for statement in root.statements or ())
         return lines
 

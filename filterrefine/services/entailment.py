@@ -17,19 +17,7 @@ from filterrefine.store.vocabulary import SAME_AS
 from filterrefine.terms import is_literal, literal_term
 from sroiq import axioms as ax
 from sroiq.axioms import Axiom
-from sroiq.concepts import (
-    NOTHING,
-    THING,
-    And,
-    Class,
-    Concept,
-    DataOneOf,
-    DataSome,
-    Not,
-    OneOf,
-    Role,
-    Some,
-)
+from sroiq.concepts import NOTHING, THING, And, Class, Concept, DataOneOf, DataSome, Not, OneOf, Role, Some
 from sroiq.deadline import OutOfTimeError
 from sroiq.normal import UnsupportedError
 from sroiq.reasoner import Reasoner
