@@ -47,7 +47,8 @@ def literal_term(literal: Literal) -> str:
 
 def quoted(text: str) -> str:
     """The term for a plain string."""
-    return '"' + _NEEDS_ESCAPE.sub(_escape, text) + '"'
+    is_plain = text.isprintable() and '"' not in text and "\\" not in text
+    return f'"{text if is_plain else _NEEDS_ESCAPE.sub(_escape, text)}"'
 
 
 def term_literal(term: str) -> Literal:
@@ -58,6 +59,10 @@ def term_literal(term: str) -> Literal:
     if suffix[0] == "@":
         return Literal(lexical, LANG_STRING, suffix[1:])
     return Literal(lexical, suffix[3:-1])
+
+
+def lexical_form(literal: str) -> str:
+    return term_literal(literal).lexical if "\\" in literal else literal[1 : literal.rindex('"')]
 
 
 def _escape(match: re.Match[str]) -> str:

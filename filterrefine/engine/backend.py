@@ -20,7 +20,7 @@ from filterrefine.engine.handle import StoreHandle
 from filterrefine.errors import TimeLimitError
 from filterrefine.options import Options, Progress, no_progress
 from filterrefine.results.answers import Result, replay_of
-from filterrefine.results.replay import Cells
+from filterrefine.results.replay import Drawn
 from filterrefine.store.store import Store
 from sroiq.deadline import Deadline, OutOfTimeError, RuleLimitError
 
@@ -121,7 +121,7 @@ class Backend:
         self._open_results.clear()
 
 
-def _rows_in_time(store: Store, cutoff: Deadline, context: CallContext, rows: Iterator[Cells]) -> Iterator[Cells]:
+def _rows_in_time(store: Store, cutoff: Deadline, context: CallContext, rows: Iterator[Drawn]) -> Iterator[Drawn]:
     """The rows up to the cutoff. They are drawn after their call has returned, so each gets the limit anew."""
     try:
         while True:

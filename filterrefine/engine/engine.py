@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
@@ -127,7 +128,7 @@ class Engine:
             join_goals(plan := Plan(self.layers.base, chain), goals, variables)
             columns = [Column(plan.term(variable)) for variable in variables]
             executor = Executor(self.layers, chain, columns, context, distinct=True)
-            yield from executor.rows(ordered=ordered)
+            yield from executor.ordered() if ordered else itertools.chain.from_iterable(executor.batches())
             if executor.undecided:
                 context.cut_short()
                 context.undecided += sorted(executor.undecided)

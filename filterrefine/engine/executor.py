@@ -42,14 +42,16 @@ class Executor:
         self._distinct = distinct
         self.undecided: dict[Row, None] = {}
 
-    def rows(self, *, ordered: bool = False, limit: int | None = None) -> Iterator[Row]:
-        """As texts. The known rows come first, unless all are `ordered`. No more than `limit` may be read."""
-        known = itertools.chain.from_iterable(self._known(ordered, limit))
-        if not self._chain.checks:
-            return known
-        if ordered:
-            return heapq.merge(sorted(self.accepted(True, LARGEST_CHUNK)), known)
-        return itertools.chain(known, self.accepted(True, FIRST_CHUNK))
+    def batches(self, limit: int | None = None) -> Iterator[list[Row]]:
+        """As texts, the known rows first. No more than `limit` rows may be read."""
+        yield from self._known(False, limit)
+        if self._chain.checks:
+            yield from ([row] for row in self.accepted(True, FIRST_CHUNK))
+
+    def ordered(self) -> Iterator[Row]:
+        """As texts, and in their order."""
+        known = itertools.chain.from_iterable(self._known(True, None))
+        return heapq.merge(sorted(self.accepted(True)), known) if self._chain.checks else known
 
     def _select(self, columns: Sequence[Column], as_text: bool, condition: str = "") -> str:
         rows = self._chain.last + condition

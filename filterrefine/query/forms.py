@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
@@ -18,9 +19,9 @@ from filterrefine.query.run import Gaps, Run
 from filterrefine.query.sql import selects
 from filterrefine.query.sql.builder import FEW_ROWS, Builder, Scope
 from filterrefine.query.sql.compiler import Compiler
+from filterrefine.query.sql.selects import Batches
 from filterrefine.query.sql.workspace import Workspace
 from filterrefine.query.triples import Pattern, is_existential, variables_in
-from filterrefine.results.replay import Cells
 from filterrefine.terms import is_blank, is_literal
 
 
@@ -33,38 +34,37 @@ class Evaluation:
         self._blanks = [variable for variable in variables_in(query.template) if is_existential(variable)]
         self._has_fresh_values = bool(self._blanks) or a.has_fresh_values(query.select)
 
-    def rows(self) -> Iterator[Cells]:
+    def rows(self) -> Batches:
         """Of SELECT, and of ASK."""
         return self._rows(self._query.select, self._bindings)
 
-    def constructed(self) -> Iterator[Cells]:
+    def constructed(self) -> Batches:
         with closing(Workspace(self._run, self._query.base)) as workspace:
             fixed, select = self._fixed(workspace, self._bindings), self._query.select
             builder, compiler = Builder(workspace), self._compiler(select)
             scope = selects.subquery(compiler, builder, select, {}, fixed)
             scope = compiler.join(builder, scope, a.Group([a.Bind(blank, a.Call("BNODE")) for blank in self._blanks]))
             columns = _instances(builder, scope, self._query.template)
-            for s, p, o in selects.read(builder, columns, self._run.gaps, distinct=True):
-                if s and p and o and not (is_literal(s) or is_literal(p) or is_blank(p)):
-                    yield s, p, o
+            for batch in selects.read(builder, columns, self._run.gaps, distinct=True):
+                yield [(s, p, o) for s, p, o in batch if s and p and o and _is_statement(s, p)]
 
-    def described(self) -> Iterator[Cells]:
+    def described(self) -> Batches:
         """All that is entailed about each resource, and about the blank nodes that this leads to."""
         targets = self._query.described
         resources = {target: None for target in targets if isinstance(target, str)}
         if any(isinstance(target, Variable) for target in targets):
-            resources |= {term: None for row in self.rows() for term in row if term and not is_literal(term)}
+            rows = itertools.chain.from_iterable(self.rows())
+            resources |= {term: None for row in rows for term in row if term and not is_literal(term)}
         seen, triple = set(resources), [Variable(name) for name in "spo"]
         while resources:
             pattern = a.Group([a.Values(triple[:1], [[one] for one in resources]), a.Basic([Pattern(*triple)])])
             resources = {}
-            for row in self._rows(a.Select(pattern, triple), {}):
-                yield row
-                if row[2] and is_blank(row[2]) and row[2] not in seen:
-                    seen.add(row[2])
-                    resources[row[2]] = None
+            for batch in self._rows(a.Select(pattern, triple), {}):
+                yield batch
+                resources |= {o: None for _, _, o in batch if o and is_blank(o) and o not in seen}
+            seen.update(resources)
 
-    def _rows(self, select: a.Select, bindings: Mapping[Variable, str]) -> Iterator[Cells]:
+    def _rows(self, select: a.Select, bindings: Mapping[Variable, str]) -> Batches:
         with closing(Workspace(self._run, self._query.base)) as workspace:
             fixed = self._fixed(workspace, bindings)
             yield from selects.solutions(self._compiler(select), workspace, select, fixed, self._run.gaps)
@@ -97,8 +97,8 @@ class Evaluation:
         names = [variable.name for variable in variables]
         bindings = {variable: hints[variable.name] for variable in variables if variable.name in hints}
         # What this lowers is needed only here, and may hold working tables.
-        for row in Evaluation(self._run, self._query, {})._rows(a.Select(node, variables), bindings):
-            yield {name: term for name, term in zip(names, row, strict=True) if term}
+        for batch in Evaluation(self._run, self._query, {})._rows(a.Select(node, variables), bindings):
+            yield from ({name: term for name, term in zip(names, row, strict=True) if term} for row in batch)
 
     def _graphs(self) -> list[str]:
         store, dataset = self._run.store, self._query.dataset
@@ -108,6 +108,10 @@ class Evaluation:
             else [g for (g,) in store.execute("SELECT id FROM named_graph")]
         )
         return [store.term(graph) for graph in ids]
+
+
+def _is_statement(subject: str, predicate: str) -> bool:
+    return not (is_literal(subject) or is_literal(predicate) or is_blank(predicate))
 
 
 def _instances(builder: Builder, scope: Scope, template: Sequence[Pattern]) -> list[Column]:

@@ -126,7 +126,7 @@ class EntailedStore(Store):
             return backend.started(Triples(run.reading(_triples(run, terms)), call), call)
 
 
-def _triples(run: Run, terms: Sequence[str | None]) -> Iterator[Cells]:
+def _triples(run: Run, terms: Sequence[str | None]) -> Iterator[list[Cells]]:
     variables = [Variable(name) for name in "spo"]
     subject, object_, predicate = terms[0] or variables[0], terms[2] or variables[2], terms[1]
     patterns = [Pattern(subject, variables[1], object_)]

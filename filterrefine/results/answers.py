@@ -10,7 +10,7 @@ from filterrefine.context import CallContext
 from filterrefine.errors import FilterRefineError
 from filterrefine.options import LabelOf, Stats
 from filterrefine.results.formats import NO_PREFIXES, write_boolean, write_rows
-from filterrefine.results.replay import Cells, Replay
+from filterrefine.results.replay import Drawn, Replay
 from filterrefine.results.table import html_table
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class Result:
     def __init__(
         self,
         columns: Sequence[str],
-        rows: Iterable[Cells],
+        rows: Iterable[Drawn],
         context: CallContext,
         prefixes: Mapping[str, str] = NO_PREFIXES,
     ) -> None:
@@ -130,7 +130,7 @@ class Triples(Result):
     """The result of CONSTRUCT and DESCRIBE: distinct triples of rdflib terms."""
 
     def __init__(
-        self, triples: Iterable[Cells], context: CallContext, prefixes: Mapping[str, str] = NO_PREFIXES
+        self, triples: Iterable[Drawn], context: CallContext, prefixes: Mapping[str, str] = NO_PREFIXES
     ) -> None:
         super().__init__(("subject", "predicate", "object"), triples, context, prefixes)
 

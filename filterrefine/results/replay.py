@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import marshal
 import os
 import weakref
@@ -11,42 +12,47 @@ from typing import IO
 from filterrefine.errors import StoreError
 
 Cells = tuple[str | None, ...]
+# A source may give a list of rows in place of one, which spares each row the way through its generators.
+Drawn = Cells | list[Cells]
 
 PAGE_ROWS = 20_000
 
 
 class Replay:
-    """Rows are drawn from the source one at a time, as they are needed. Full pages move to a temporary file."""
+    """Rows are drawn from the source as they are needed. Full pages move to a temporary file."""
 
-    def __init__(self, source: Iterable[Cells]) -> None:
-        self._source: Iterator[Cells] | None = iter(source)
+    def __init__(self, source: Iterable[Drawn]) -> None:
+        self._source: Iterator[Drawn] | None = iter(source)
         self._failure: BaseException | None = None
         self._page: list[Cells] = []
         self._spilled: list[tuple[int, int]] = []  # offset and length of each full page
+        self._spilled_rows = 0
         self._file: IO[bytes] | None = None
 
     def __iter__(self) -> Iterator[Cells]:
-        number = 0
-        while True:
+        return itertools.chain.from_iterable(self._batches())
+
+    def _batches(self) -> Iterator[list[Cells]]:
+        for number in itertools.count():
             # A page that fills up while it is being read stays valid: it is replaced, never cleared.
-            page = self._read(number) if number < len(self._spilled) else self._page
-            for position in range(PAGE_ROWS):
+            page, position = self._read(number) if number < len(self._spilled) else self._page, 0
+            while position < len(page) or page is self._page:
                 if position == len(page) and not self._draw():
                     return
-                yield page[position]
-            number += 1
+                batch, position = page[position:], len(page)
+                yield batch
 
     def count(self) -> int:
         while self._draw():
             pass
-        return len(self._spilled) * PAGE_ROWS + len(self._page)
+        return self._spilled_rows + len(self._page)
 
     def finish(self) -> None:
         """Draw the remaining rows, unless the source has failed already."""
         if self._failure is None:
             self.count()
 
-    def draw_through(self, wrap: Callable[[Iterator[Cells]], Iterator[Cells]]) -> None:
+    def draw_through(self, wrap: Callable[[Iterator[Drawn]], Iterator[Drawn]]) -> None:
         if self._source is not None:
             self._source = wrap(self._source)
 
@@ -64,8 +70,9 @@ class Replay:
         if self._source is None:
             return False
         try:
-            self._page.append(next(self._source))
-            if len(self._page) == PAGE_ROWS:
+            drawn = next(self._source)
+            self._page += drawn if isinstance(drawn, list) else (drawn,)
+            if len(self._page) >= PAGE_ROWS:
                 self._spill()
         except StopIteration:
             self._source = None
@@ -82,7 +89,8 @@ class Replay:
             self._file = tempfile.TemporaryFile()  # noqa: SIM115
             weakref.finalize(self, self._file.close)
         offset = self._file.seek(0, os.SEEK_END)
-        self._spilled.append((offset, self._file.write(marshal.dumps(self._page))))
+        self._spilled.append((offset, self._file.write(marshal.dumps(self._page, 2))))
+        self._spilled_rows += len(self._page)
         self._page = []
 
     def _read(self, number: int) -> list[Cells]:

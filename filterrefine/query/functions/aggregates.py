@@ -6,8 +6,7 @@ import json
 from typing import Any
 
 from filterrefine.query.functions import numbers
-from filterrefine.query.functions.values import lexical
-from filterrefine.terms import is_blank, is_literal, quoted
+from filterrefine.terms import is_blank, is_literal, lexical_form, quoted
 
 
 class Sum:
@@ -43,4 +42,4 @@ def concatenation(separator: str, array: str) -> str | None:
     terms = [term for term in json.loads(array) if term is not None]
     if any(map(is_blank, terms)):
         return None
-    return quoted(separator.join(lexical(term) if is_literal(term) else term for term in terms))
+    return quoted(separator.join(lexical_form(term) if is_literal(term) else term for term in terms))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from filterrefine.query.functions import numbers, values
 from filterrefine.query.functions.numbers import DATATYPES, DECIMAL, RANKS, as_decimal, number_in
 from filterrefine.query.functions.strings import text_of
-from filterrefine.query.functions.values import BOOLEAN, STRING, TEMPORAL, boolean, lexical, parse_boolean, truth
-from filterrefine.terms import LANG_STRING, quoted
+from filterrefine.query.functions.values import BOOLEAN, STRING, TEMPORAL, boolean, parse_boolean, truth
+from filterrefine.terms import LANG_STRING, lexical_form, quoted
 from sroiq.concepts import XSD
 
 TARGETS = frozenset({STRING, BOOLEAN, *RANKS, *TEMPORAL})
@@ -25,7 +25,7 @@ def cast(target: str, term: str) -> str:
     if target == STRING:
         return quoted(_spelt(term))
     if source == BOOLEAN or (source == STRING and target == BOOLEAN):
-        if (value := parse_boolean(lexical(term))) is None:
+        if (value := parse_boolean(lexical_form(term))) is None:
             raise ValueError("it is not a truth value")
         term = numbers.number(int(value))
     elif source == STRING:
@@ -47,20 +47,20 @@ def _from_number(target: str, term: str) -> str:
         return boolean(truth(term))
     if RANKS[target] == DECIMAL and not (value := as_decimal(rank, value)).is_finite():
         raise ValueError("it is not finite")
-    result = f'"{numbers.lexical_form(value, RANKS[target])}"^^<{target}>'
+    result = f'"{numbers.numeral(value, RANKS[target])}"^^<{target}>'
     if target not in DATATYPES and number_in(result) is None:
         raise ValueError("it is out of range")
     return result
 
 
 def _spelt(term: str) -> str:
-    if values.datatype(term) == BOOLEAN and parse_boolean(lexical(term)) is not None:
-        return lexical(boolean(truth(term)))
+    if values.datatype(term) == BOOLEAN and parse_boolean(lexical_form(term)) is not None:
+        return lexical_form(boolean(truth(term)))
     if (found := number_in(term)) is None:
-        return lexical(term)
+        return lexical_form(term)
     exact, is_floating = as_decimal(*found), found[0] > DECIMAL
     if not exact.is_finite():
-        return numbers.lexical_form(found[1], found[0])
+        return numbers.numeral(found[1], found[0])
     if is_floating and exact and not -6 <= exact.adjusted() < 6:
         digits = "".join(map(str, exact.as_tuple().digits)).rstrip("0")
         return f"{'-' * (exact < 0)}{digits[0]}.{digits[1:] or 0}E{exact.adjusted()}"

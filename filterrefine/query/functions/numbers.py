@@ -69,7 +69,7 @@ def numeric(term: str) -> tuple[int, Any]:
     return found
 
 
-def lexical_form(value: Number, rank: int) -> str:
+def numeral(value: Number, rank: int) -> str:
     value = _CONVERSIONS[rank](value)
     if isinstance(value, int) and value.bit_length() < _SHORT:
         return str(value)
@@ -82,7 +82,7 @@ def lexical_form(value: Number, rank: int) -> str:
 
 def number(value: Number, rank: int = INTEGER) -> str:
     """The term for a value, converted to the datatype of that rank."""
-    return f'"{lexical_form(value, rank)}{_SUFFIXES[rank]}'
+    return f'"{numeral(value, rank)}{_SUFFIXES[rank]}'
 
 
 def promoted(left: tuple[int, Any], right: tuple[int, Any], least: int = INTEGER) -> tuple[int, Any, Any]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from decimal import Decimal
 from functools import lru_cache
 
-from filterrefine.query.functions.values import datatype, family_and_value, lexical
-from filterrefine.terms import is_blank, is_literal
+from filterrefine.query.functions.values import TEXT, datatype, family_and_value
+from filterrefine.terms import is_blank, is_literal, lexical_form
 
 # No key has the character 1 or a lower one.
 _LOWEST = {0: "\2\2", 1: "\2\3", 2: "\2\4"}
@@ -18,9 +18,11 @@ _EXPONENT_BIAS = 5 * 10**8
 def order_key(term: str | None) -> str | None:
     if term is None or not is_literal(term):
         return term and ("1" if is_blank(term) else "2") + term
+    if term[-1] == '"' and "\\" not in term:
+        return f"3{TEXT} {term[1:-1]}"
     family, value = family_and_value(term)
     if family is None:
-        return f"4{datatype(term)} {lexical(term).translate(_LOWEST)}"
+        return f"4{datatype(term)} {lexical_form(term).translate(_LOWEST)}"
     if family == "number":
         return _number_key(value[1])
     if family == "boolean":

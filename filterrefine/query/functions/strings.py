@@ -8,8 +8,8 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from filterrefine.query.functions import numbers
-from filterrefine.query.functions.values import boolean, lexical
-from filterrefine.terms import is_blank, is_literal, literal_term, quoted
+from filterrefine.query.functions.values import FALSE, TRUE, boolean
+from filterrefine.terms import is_blank, is_literal, lexical_form, literal_term, quoted
 from sroiq.concepts import Literal
 
 # Gives the seconds that are left, if there is a limit. A pattern can backtrack for ever.
@@ -24,7 +24,7 @@ def string(term: str) -> tuple[str, str]:
         raise ValueError("it is not a string")
     if term[-1] == '"' and "\\" not in term:
         return term[1:-1], ""
-    return lexical(term), term[term.rindex('"') + 1 :]
+    return lexical_form(term), term[term.rindex('"') + 1 :]
 
 
 def simple(term: str) -> str:
@@ -71,7 +71,8 @@ def changed(change: Callable[[str], str], term: str) -> str:
 
 
 def tested(test: Callable[[str, str], object], term: str, part: str) -> str:
-    return boolean(test(*_compatible(term, part)[:2]))
+    text, sought, _ = _compatible(term, part)
+    return TRUE if test(text, sought) else FALSE
 
 
 def beside(side: int, term: str, part: str) -> str:
@@ -113,7 +114,7 @@ def regex_functions(time_left: TimeLeft) -> dict[str, Callable[..., str]]:
     pattern_of = lru_cache(256)(lambda pattern, flags: compiled(string(pattern)[0], simple(flags)))
 
     def matches(term: str, pattern: str, flags: str = '""') -> str:
-        return boolean(pattern_of(pattern, flags).search(string(term)[0], timeout=time_left()))
+        return TRUE if pattern_of(pattern, flags).search(string(term)[0], timeout=time_left()) else FALSE
 
     def replaced(term: str, pattern: str, template: str, flags: str = '""') -> str:
         (text, suffix), filled = string(term), replacer(string(template)[0], simple(flags))

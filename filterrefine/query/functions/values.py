@@ -9,7 +9,7 @@ from typing import Any
 
 from filterrefine.query.functions import numbers
 from filterrefine.query.functions.numbers import RANKS, number_in
-from filterrefine.terms import LANG_STRING, term_literal
+from filterrefine.terms import LANG_STRING, lexical_form
 from sroiq.concepts import XSD
 
 STRING, BOOLEAN = XSD + "string", XSD + "boolean"
@@ -40,10 +40,6 @@ def parse_boolean(text: str) -> bool | None:
     return _BOOLEANS.get(text.strip(" \t\n\r"))
 
 
-def lexical(literal: str) -> str:
-    return term_literal(literal).lexical if "\\" in literal else literal[1 : literal.rindex('"')]
-
-
 def datatype(term: str) -> str:
     """Empty for a term that is no literal."""
     if term[:1] != '"':
@@ -58,7 +54,7 @@ def truth(term: str) -> bool:
     if kind in (STRING, LANG_STRING):
         return term.rindex('"') > 1
     if kind == BOOLEAN:
-        return bool(parse_boolean(lexical(term)))
+        return bool(parse_boolean(lexical_form(term)))
     if kind not in RANKS:
         raise ValueError("it has no truth value")
     found = number_in(term)
@@ -69,7 +65,7 @@ def truth(term: str) -> bool:
 def family_and_value(literal: str) -> tuple[str | None, Any]:
     """Literals of one *family* compare by value. It is None if the value is not known. A time stands for itself."""
     if literal[-1] != ">":
-        return TEXT + literal[literal.rindex('"') + 2 :], lexical(literal)
+        return TEXT + literal[literal.rindex('"') + 2 :], lexical_form(literal)
     if found := number_in(literal):
         return "number", found
     kind = datatype(literal)
@@ -77,7 +73,7 @@ def family_and_value(literal: str) -> tuple[str | None, Any]:
         from filterrefine.query.functions import times
 
         return times.family(literal), literal
-    value = parse_boolean(lexical(literal)) if kind == BOOLEAN else None
+    value = parse_boolean(lexical_form(literal)) if kind == BOOLEAN else None
     return None if value is None else "boolean", value
 
 

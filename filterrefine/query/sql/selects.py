@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -18,47 +18,49 @@ from filterrefine.query.sql.protocol import Compiles
 from filterrefine.query.sql.workspace import Workspace
 from filterrefine.results.replay import Cells
 
+Batches = Iterator[list[Cells]]
 
-def solutions(compiler: Compiles, workspace: Workspace, node: a.Select, fixed: Scope, gaps: Gaps) -> Iterator[Cells]:
+
+def solutions(compiler: Compiles, workspace: Workspace, node: a.Select, fixed: Scope, gaps: Gaps) -> Batches:
     """The rows as they are read. What they lack is added to `gaps` at their end, unless they have reached the limit."""
-    found, offset = Gaps(), node.offset
-    stop = None if node.limit is None else offset + node.limit
-
-    def parts() -> Iterator[Iterator[Cells]]:
-        rest: a.Node | None = node.pattern
-        while rest:
-            part, rest = (not (node.order or node.is_distinct) and _split(compiler, rest)) or (rest, None)
-            scope = compiler.join(builder := Builder(workspace, fixed), fixed, part)
-            if node.order:
-                yield read(builder, list(modifiers.modified(builder, node, scope).values()), found)
-            else:
-                columns = [scope.get(variable, UNBOUND) for variable in node.columns]
-                yield read(builder, columns, found, distinct=node.is_distinct, limit=stop)
+    skipped, wanted = 0 if node.order else node.offset, sys.maxsize if node.limit is None else node.limit
+    batches = _unsliced(compiler, workspace, node, fixed, found := Gaps())
+    while wanted and (batch := next(batches, None)) is not None:
+        if kept := batch[skipped : skipped + wanted]:
+            yield kept
+        skipped, wanted = max(0, skipped - len(batch)), wanted - len(kept)
+    if wanted:
         gaps.add(found)
 
-    rows = itertools.chain.from_iterable(parts())
-    return itertools.islice(rows, node.limit) if node.order else itertools.islice(rows, offset, stop)
+
+def _unsliced(compiler: Compiles, workspace: Workspace, node: a.Select, fixed: Scope, gaps: Gaps) -> Batches:
+    """Only ordered rows are sliced in SQL. Other slices may span the statements for several parts."""
+    rest: a.Node | None = node.pattern
+    while rest:
+        part, rest = (not (node.order or node.is_distinct) and _split(compiler, rest)) or (rest, None)
+        scope = compiler.join(builder := Builder(workspace, fixed), fixed, part)
+        if node.order:
+            yield from read(builder, list(modifiers.modified(builder, node, scope).values()), gaps)
+        else:
+            columns, stop = [scope.get(v, UNBOUND) for v in node.columns], node.limit and node.offset + node.limit
+            yield from read(builder, columns, gaps, distinct=node.is_distinct, limit=stop)
 
 
 def read(
     builder: Builder, columns: Sequence[Column], gaps: Gaps, *, distinct: bool = False, limit: int | None = None
-) -> Iterator[Cells]:
+) -> Batches:
     """The texts of the known rows, and then of those that refinement accepts. No more than `limit` will be read."""
     run, chain = builder.workspace.run, builder.chain
     context = run.subcontext()
     if builder.workspace.has_counted and not chain.checks:
         context.stats = replace(context.stats)
     executor = Executor(run.engine.layers, chain, columns, context, distinct=distinct)
-
-    def parts() -> Iterator[Iterator[Cells]]:
-        if not builder.is_empty:
-            yield executor.rows(limit=limit)
-        gaps.add(builder.shortfall.gaps)
-        if executor.undecided:
-            context.cut_short()
-        gaps.add(Gaps(context.reasons, sorted(tuple(filter(None, row)) for row in executor.undecided)))
-
-    return itertools.chain.from_iterable(parts())
+    if not builder.is_empty:
+        yield from executor.batches(limit)
+    if executor.undecided:
+        context.cut_short()
+    gaps.add(builder.shortfall.gaps)
+    gaps.add(Gaps(context.reasons, sorted(tuple(filter(None, row)) for row in executor.undecided)))
 
 
 def _split(compiler: Compiles, node: a.Node) -> tuple[a.Node, a.Node] | None:
@@ -90,10 +92,8 @@ def _with_gaps(node: a.Node, gaps: Gaps) -> a.Node:
 
 def subquery(compiler: Compiles, builder: Builder, node: a.Select | a.Aggregation, given: Scope, fixed: Scope) -> Scope:
     """It sees none of the rows so far, so `fixed` has only constants."""
-    if isinstance(node, a.Select):
-        may_stop_early = node.limit is not None and not node.order and compiler.estimates.depth(node) == math.inf
-        if node.graph or may_stop_early:
-            return _from_rows(compiler, builder, node, given, fixed)
+    if isinstance(node, a.Select) and (node.graph or _may_stop_early(compiler, node)):
+        return _from_rows(compiler, builder, node, given, fixed)
 
     def build(inner: Builder) -> Scope:
         scope = compiler.join(inner, fixed, node.pattern)
@@ -104,6 +104,12 @@ def subquery(compiler: Compiles, builder: Builder, node: a.Select | a.Aggregatio
     return nesting.independent(builder, build, given, fixed)
 
 
+def _may_stop_early(compiler: Compiles, node: a.Select) -> bool:
+    if node.limit is None or node.order:
+        return False
+    return bool(_split(compiler, node.pattern)) or compiler.estimates.depth(node) == math.inf
+
+
 def _from_rows(compiler: Compiles, builder: Builder, node: a.Select, given: Scope, fixed: Scope) -> Scope:
     """Reading rows stops refinement at the limit, and lets the subquery be evaluated once in each graph."""
     workspace, gaps = builder.workspace, Gaps()
@@ -112,7 +118,7 @@ def _from_rows(compiler: Compiles, builder: Builder, node: a.Select, given: Scop
     table = workspace.table(len(places), is_indexed=bool(given))
     for graph in compiler.graphs() if node.graph else [None]:
         fixed = {node.graph: workspace.constant(graph)} if node.graph and graph else fixed
-        rows = ((*row, graph) for row in solutions(compiler, workspace, node, fixed, gaps))
+        rows = ((*row, graph) for batch in solutions(compiler, workspace, node, fixed, gaps) for row in batch)
         workspace.fill(table, ([row[place] for place in places] for row in rows), from_text=True)
     builder.doubt(gaps)
     return builder.join_table(table, free, given)
