@@ -25,13 +25,13 @@ class Script:
         # SQLite reports only that a registered function has failed. The function leaves its exception here.
         self.failure: BaseException | None = None
         self._numbers = itertools.count(1)
-        self._parameters: dict[str, str | int] = {}
+        self._parameters: dict[str, str | float] = {}
         self._meanings: dict[str, str] = {}
 
     def name(self, prefix: str) -> str:
         return f"{prefix}{next(self._numbers)}"
 
-    def parameter(self, value: str | int, meaning: str | None = None) -> str:
+    def parameter(self, value: str | float, meaning: str | None = None) -> str:
         """`meaning` is what `--sql` shows for it, if not the value."""
         name = self.name("p")
         self._parameters[name], self._meanings[name] = value, meaning or str(value)

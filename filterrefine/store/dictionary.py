@@ -51,19 +51,27 @@ def canonical(literals: StoredLiterals, text: str) -> str | None:
 def record_aliases(store: Store, below: int = 0) -> None:
     """Tie each literal with an id below this to its canonical spelling, so that values can be joined.
 
-    One that has none is noted as opaque.
+    One that has none is noted as opaque. Numbers and times also get their magnitudes.
     """
     literals = literals_of(store)
     while rows := store.execute(
         "SELECT id, text FROM term WHERE id < ? AND text LIKE '%>' ORDER BY id DESC LIMIT 20000", (below,)
     ).fetchall():
         below = rows[-1][0]
+        _record_magnitudes(store, rows)
         others = {term: spelling for term, text in rows if (spelling := canonical(literals, text)) != text}
         store.executemany("INSERT OR IGNORE INTO opaque VALUES (?)", ((t,) for t in others if not others[t]))
         spellings = list(dict.fromkeys(filter(None, others.values())))
         ids = dict(zip(spellings, intern(store, spellings), strict=True))
         pairs = ((term, ids[spelling]) for term, spelling in others.items() if spelling)
         store.executemany("INSERT OR REPLACE INTO alias VALUES (?, ?)", pairs)
+
+
+def _record_magnitudes(store: Store, literals: Iterable[tuple[int, str]]) -> None:
+    from filterrefine.functions.magnitudes import magnitude
+
+    rows = ((term, *found) for term, text in literals if (found := magnitude(text)))
+    store.executemany("INSERT OR REPLACE INTO magnitude VALUES (?, ?, ?, ?, ?)", rows)
 
 
 def intern_literals(store: Store, texts: Iterable[str]) -> dict[str, int]:
@@ -95,5 +103,5 @@ def drop_unused(store: Store, candidates: str, kept: Iterable[str]) -> None:
         " AND text NOT IN (SELECT value FROM json_each(?)) RETURNING id",
         (json.dumps([*kept, *BUILT_IN_TERMS]),),
     ).fetchall()
-    for table in ("alias", "opaque"):
+    for table in ("alias", "opaque", "magnitude"):
         store.executemany(f"DELETE FROM {table} WHERE id = ?", gone)

@@ -6,7 +6,7 @@ APPLICATION_ID = int.from_bytes(b"FREF")
 # Of the asserted tables. A change needs a migration.
 FORMAT_VERSION = 2
 # Of everything derived. After a change, stores are derived again when they are opened.
-DERIVATION_VERSION = 6
+DERIVATION_VERSION = 7
 
 ASSERTED = {
     "term": "(id INTEGER PRIMARY KEY, text TEXT NOT NULL UNIQUE)",
@@ -30,6 +30,7 @@ DERIVED = {
     "usage": "(p INTEGER PRIMARY KEY, triples INTEGER, subjects INTEGER, objects INTEGER)",
     "alias": "(id INTEGER PRIMARY KEY, rep INTEGER NOT NULL)",
     "opaque": ID_COLUMN,
+    "magnitude": "(id INTEGER PRIMARY KEY, scale INTEGER NOT NULL, value REAL NOT NULL, key TEXT, millionths INTEGER)",
     "label_set": "(id INTEGER PRIMARY KEY, names TEXT NOT NULL)",
     "node": NODE_COLUMNS,
     "label_count": "(lower INTEGER, upper INTEGER, nodes INTEGER, PRIMARY KEY (lower, upper)) WITHOUT ROWID",

@@ -57,7 +57,7 @@ def warn_of_unknown_names(run: Run, patterns: Iterable[Pattern]) -> None:
 def warn_of_unknown_functions(run: Run, expressions: Iterable[Expression]) -> None:
     for call in expressions:
         if isinstance(call, Call) and call.name.startswith("<") and call.name.endswith(">"):
-            from filterrefine.query.functions.library import extension
+            from filterrefine.functions.library import extension
 
             if extension(call.name[1:-1], len(call.arguments)) is None:
                 run.warn(f"the function {call.name} is unknown, so calling it is an error")

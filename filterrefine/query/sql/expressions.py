@@ -23,7 +23,6 @@ SOLUTION = hidden("solution")
 # Beyond these SQLite's parser and its functions would reach their limits.
 _DEEPEST_LOGIC, _MOST_OPERANDS, _MOST_INPUTS = 3, 30, 120
 _COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
-_INTEGER = f'"^^<{XSD}integer>'
 
 
 class Expressions:
@@ -97,9 +96,6 @@ class Expressions:
         return self._comparison(call, first, others[0])
 
     def _comparison(self, call: Call, left: Column, right: Column) -> str | None:
-        integers = [_integer(column) for column in (left, right)]
-        if all(integers) and call.name != "SAMETERM":
-            return f"{integers[0]} {call.name} {integers[1]}"
         if call.name not in ("=", "!=", "SAMETERM"):
             return None
         (first, second), _ = in_one_form([left, right])
@@ -113,7 +109,8 @@ class Expressions:
 
     def _formula(self, expression: Expression, as_truth: bool) -> tuple[bool, str | bool | None]:
         """Whether the value is the same for all rows, and then that value. Otherwise the SQL for it."""
-        from filterrefine.query.functions.formulas import formula
+        from filterrefine.query.sql.formulas import formula
+        from filterrefine.query.sql.shortcuts import Shortcuts
 
         expression = _with_solution(expression)
         inputs = list(dict.fromkeys(part for part in parts(expression) if isinstance(part, Variable | Exists)))
@@ -122,7 +119,13 @@ class Expressions:
         columns = [self._column(one) if isinstance(one, Variable) else self._boolean(one) for one in inputs]
         function = formula(expression, inputs, self._workspace.library, as_truth)
         if is_fresh(expression) or not all(column.constant or column == UNBOUND for column in columns):
-            return False, self._workspace.call(function, [column.text for column in columns], _shown(expression))
+            call = self._workspace.call(function, [column.text for column in columns], _shown(expression))
+            shortcuts = Shortcuts(self._workspace.script, self._column)
+            quick = shortcuts.truth(expression) if as_truth else shortcuts.integer(expression)
+            return (
+                False,
+                f"coalesce({quick if as_truth else Column(quick, Form.INTEGER).text}, {call})" if quick else call,
+            )
         try:
             return True, function(*(column.constant for column in columns))
         except TimeoutError:
@@ -146,18 +149,6 @@ def _with_solution(expression: Expression) -> Expression:
 
 def _is_iri(column: Column) -> bool:
     return column.constant is not None and not is_literal(column.constant)
-
-
-def _integer(column: Column) -> str | None:
-    """SQL for the value of a count, or of a small whole number in the query."""
-    if column.form is Form.INTEGER:
-        return column.sql
-    digits = (column.constant or "")[1:].removesuffix(_INTEGER)
-    return (
-        str(int(digits))
-        if digits.isascii() and digits.isdigit() and len(digits) < 18 and column.constant == f'"{digits}{_INTEGER}'
-        else None
-    )
 
 
 def _shown(expression: Expression) -> str:

@@ -9,9 +9,6 @@ from filterrefine.filter.columns import UNBOUND, Column, Form
 from filterrefine.query.algebra import Aggregate, Aggregation, Select
 from filterrefine.query.sql.builder import Builder, Scope
 from filterrefine.query.triples import is_visible
-from sroiq.concepts import XSD
-
-_ZERO = f"""'"0"^^<{XSD}integer>'"""
 
 
 def grouped(builder: Builder, node: Aggregation, scope: Scope) -> Scope:
@@ -82,7 +79,10 @@ def _renamed(builder: Builder, scope: Scope) -> Scope:
 
 
 def _sort_key(builder: Builder, column: Column) -> str:
-    return column.sql if column.form is Form.INTEGER else builder.workspace.registered.apply("order_key", column.text)
+    if column.form is Form.INTEGER:
+        return column.sql
+    computed = builder.workspace.registered.apply("order_key", column.text)
+    return f"coalesce((SELECT key FROM magnitude WHERE id = {column.sql}), {computed})" if column.is_key else computed
 
 
 def _aggregate(builder: Builder, aggregate: Aggregate, scope: Scope) -> Column:
@@ -97,16 +97,40 @@ def _aggregate(builder: Builder, aggregate: Aggregate, scope: Scope) -> Column:
         return Column(f"{'max' if name == 'MAX' else 'min'}({column.sql})", column.form, True)
     if name == "SUM" and column.form is Form.INTEGER:
         return Column(f"coalesce(sum({distinct}{column.sql}), 0)", Form.INTEGER)
-    registered = builder.workspace.registered
     if name in ("MIN", "MAX"):
-        extreme = f"{name.lower()}({registered.apply('with_order_key', column.text)})"
-        return Column(f"substr({extreme}, instr({extreme}, char(1)) + 1)", Form.TEXT, True)
-    if name == "GROUP_CONCAT":
-        from filterrefine.query.functions.aggregates import concatenation
-
-        function, terms = partial(concatenation, aggregate.separator), f"json_group_array({distinct}{column.text})"
-        return Column(
-            builder.workspace.call(function, [terms], f"GROUP_CONCAT with {aggregate.separator!r}"), Form.TEXT, True
+        # No key has the character 1, so the least key and term together have the least key.
+        is_stored = column.form is Form.STORED
+        extreme = (
+            f"{name.lower()}({_sort_key(builder, column)} || char(1) || {column.sql if is_stored else column.text})"
         )
-    total = registered.apply("sum_of_terms" if name == "SUM" else "mean_of_terms", distinct + column.text)
-    return Column(f"CASE WHEN count({column.sql}) THEN {total} ELSE {_ZERO} END", Form.TEXT, True)
+        term = f"substr({extreme}, instr({extreme}, char(1)) + 1)"
+        return Column(f"CAST({term} AS INTEGER)", Form.STORED, True) if is_stored else Column(term, Form.TEXT, True)
+    if name != "GROUP_CONCAT":
+        return Column(_total(builder, aggregate, column), Form.TEXT, True)
+    from filterrefine.functions.aggregates import concatenation
+
+    function, terms = partial(concatenation, aggregate.separator), f"json_group_array({distinct}{column.text})"
+    return Column(
+        builder.workspace.call(function, [terms], f"GROUP_CONCAT by {aggregate.separator!r}"), Form.TEXT, True
+    )
+
+
+def _total(builder: Builder, aggregate: Aggregate, column: Column) -> str:
+    """SQLite adds the numbers whose magnitudes it has, and Python the others."""
+    from filterrefine.functions.aggregates import LOW_BITS, total
+    from filterrefine.functions.numbers import DOUBLE
+
+    distinct = "DISTINCT " * aggregate.is_distinct
+    parts = [
+        f"count({distinct}{column.sql})",
+        builder.workspace.registered.apply("sum_of_terms", distinct + column.text),
+    ]
+    if column.is_key and not distinct:
+        scale, value, millionths = names = [builder.name() for _ in range(3)]
+        conditions = [f"m.id = {column.sql}", f"(m.millionths IS NOT NULL OR m.scale = {DOUBLE})"]
+        columns = dict(zip(names, ("m.scale", "m.value", "m.millionths"), strict=True))
+        builder.chain.join(Source("magnitude m", conditions, columns), is_outer=True)
+        parts[1] += f" FILTER (WHERE {scale} IS NULL)"
+        parts += [f"sum({millionths} >> {LOW_BITS})", f"sum({millionths} & {2**LOW_BITS - 1})", f"max({scale})"]
+        parts.append(f"total({value}) FILTER (WHERE {scale} = {DOUBLE})")
+    return builder.workspace.call(partial(total, aggregate.name == "AVG"), parts, aggregate.name)

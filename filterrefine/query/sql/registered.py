@@ -8,8 +8,8 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from filterrefine.filter.script import Script
-from filterrefine.query.functions.aggregates import Average, Sum
-from filterrefine.query.functions.order import order_key, with_order_key
+from filterrefine.functions.aggregates import Sum
+from filterrefine.functions.order import order_key
 from filterrefine.store.store import Store
 from sroiq.deadline import OutOfTimeError
 
@@ -55,7 +55,5 @@ def _register(store: Store) -> _Functions:
     connection = store.connection
     connection.create_function("evaluate", -1, evaluate)
     connection.create_function("order_key", 1, order_key, deterministic=True)
-    connection.create_function("with_order_key", 1, with_order_key, deterministic=True)
     connection.create_aggregate("sum_of_terms", 1, Sum)  # type: ignore[arg-type]
-    connection.create_aggregate("mean_of_terms", 1, Average)  # type: ignore[arg-type]
     return functions

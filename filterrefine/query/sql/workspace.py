@@ -15,7 +15,7 @@ from filterrefine.filter.script import Script
 from filterrefine.query.run import Run
 
 if TYPE_CHECKING:
-    from filterrefine.query.functions.library import Library
+    from filterrefine.functions.library import Library
     from filterrefine.query.sql.registered import Registered
 
 _BATCH = 2_000
@@ -88,7 +88,7 @@ class Workspace:
 
     @cached_property
     def library(self) -> Library:
-        from filterrefine.query.functions.library import Library
+        from filterrefine.functions.library import Library
 
         return Library(self._base, self.run.cutoff.remaining)
 

@@ -12,8 +12,8 @@ import time
 from collections.abc import Callable
 from functools import cache, partial
 
-from filterrefine.query.functions import casts, numbers, strings, values
-from filterrefine.query.functions.values import boolean
+from filterrefine.functions import casts, numbers, strings, values
+from filterrefine.functions.values import boolean
 from filterrefine.reading.iris import resolved
 from filterrefine.terms import is_blank, is_literal, quoted
 
@@ -98,7 +98,7 @@ class Library:
         if name in ("REGEX", "REPLACE"):
             return strings.regex_functions(self._time_left)[name]
         if name in (*_FIELDS, "TIMEZONE", "TZ"):
-            from filterrefine.query.functions import times
+            from filterrefine.functions import times
 
             return {"TZ": times.tz, "TIMEZONE": times.timezone}.get(name) or partial(times.part, _FIELDS[name])
         if name.startswith("<") and name.endswith(">"):
@@ -140,6 +140,6 @@ def _registered(function: Callable[..., object], is_raw: bool, *terms: str) -> s
 
 
 def _instant(microseconds: int) -> str:
-    from filterrefine.query.functions import times
+    from filterrefine.functions import times
 
     return times.instant(microseconds)

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
+from filterrefine.functions.library import Library
+from filterrefine.functions.values import COMPARISONS, FALSE, TRUE, compare, truth
 from filterrefine.query.algebra import Call, Expression, is_fresh
-from filterrefine.query.functions.library import Library
-from filterrefine.query.functions.values import COMPARISONS, FALSE, TRUE, compare, truth
 
 # The terms of the inputs, with None for an unbound one.
 Row = Sequence[Any]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from decimal import Decimal
 from functools import lru_cache
 
-from filterrefine.query.functions.values import TEXT, datatype, family_and_value
+from filterrefine.functions.values import TEXT, datatype, family_and_value
 from filterrefine.terms import is_blank, is_literal, lexical_form
 
 # No key has the character 1 or a lower one.
@@ -29,14 +29,9 @@ def order_key(term: str | None) -> str | None:
         return f"3{family} {value:d}"
     if value != term:
         return f"3{family} {value.translate(_LOWEST)}"
-    from filterrefine.query.functions import times
+    from filterrefine.functions import times
 
     return f"3{family} " + " ".join(_decimal_key(Decimal(part)) for part in times.order_key(term))
-
-
-def with_order_key(term: str | None) -> str | None:
-    """The key, the character 1, and the term. The least of these has the least term."""
-    return term and f"{order_key(term)}\1{term}"
 
 
 def _number_key(value: int | Decimal | float) -> str:

@@ -70,11 +70,13 @@ def numeric(term: str) -> tuple[int, Any]:
 
 
 def numeral(value: Number, rank: int) -> str:
+    """One for each value, so that equal results are one term."""
     value = _CONVERSIONS[rank](value)
     if isinstance(value, int) and value.bit_length() < _SHORT:
         return str(value)
     if not isinstance(value, float):
-        return f"{Decimal(value):f}"
+        text = f"{Decimal(value or 0):f}"
+        return text.rstrip("0").rstrip(".") if "." in text else text
     if math.isfinite(value):
         return repr(_shortest(value) if rank == FLOAT else value)
     return "NaN" if math.isnan(value) else "INF" if value > 0 else "-INF"

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from filterrefine.query.functions import numbers, values
-from filterrefine.query.functions.numbers import DATATYPES, DECIMAL, RANKS, as_decimal, number_in
-from filterrefine.query.functions.strings import text_of
-from filterrefine.query.functions.values import BOOLEAN, STRING, TEMPORAL, boolean, parse_boolean, truth
+from filterrefine.functions import numbers, values
+from filterrefine.functions.numbers import DATATYPES, DECIMAL, RANKS, as_decimal, number_in
+from filterrefine.functions.strings import text_of
+from filterrefine.functions.values import BOOLEAN, STRING, TEMPORAL, boolean, parse_boolean, truth
 from filterrefine.terms import LANG_STRING, lexical_form, quoted
 from sroiq.concepts import XSD
 
@@ -34,7 +34,7 @@ def cast(target: str, term: str) -> str:
 
 
 def _temporal(target: str, term: str) -> str:
-    from filterrefine.query.functions import times
+    from filterrefine.functions import times
 
     if target not in TEMPORAL and target != STRING:
         raise ValueError("a time is no number")

@@ -10,8 +10,8 @@ import pyoxigraph as ox
 import pytest
 
 from filterrefine import KnowledgeBase
-from filterrefine.query.functions import times
-from filterrefine.query.functions.order import order_key
+from filterrefine.functions import times
+from filterrefine.functions.order import order_key
 from filterrefine.results.nodes import to_term
 from sroiq.concepts import XSD
 from tests.support.sparql import exact, short

@@ -28,7 +28,7 @@ from sroiq.datatypes import (
 )
 from sroiq.datatypes.durations import seconds_to_reach
 from sroiq.datatypes.numbers import decimal_text
-from sroiq.datatypes.times import day_start, fields_at, position, time_text
+from sroiq.datatypes.times import Seconds, day_start, fields_at, position, time_text
 from sroiq.datatypes.values import DURATION_SPACES
 
 _DURATION, _MONTHS, _SECONDS, _STAMP = "duration", "yearMonthDuration", "dayTimeDuration", "dateTimeStamp"
@@ -66,11 +66,17 @@ def compare(left: str, right: str) -> int:
     return order
 
 
-def order_key(term: str) -> list[str]:
-    """Numerals for a total order within a family that agrees with `compare`. A missing zone counts as UTC."""
+def order_key(term: str) -> list[int | str]:
+    """Numbers for a total order within a family that agrees with `compare`. A missing zone counts as UTC."""
     value = _value(term)
     parts = [position(value)[0]] if kind_of(value) else [seconds_to_reach(value, 0)[0], months_and_seconds(value)[0]]
-    return [decimal_text(part) for part in parts]
+    return [part if isinstance(part, int) else decimal_text(part) for part in parts]
+
+
+def place(term: str) -> tuple[Seconds, bool]:
+    """The seconds of a time on the time line, and whether it has a zone."""
+    seconds, offset = position(_value(term))
+    return seconds, offset is not None
 
 
 def calculate(sign: str, left: str, right: str) -> str:

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from filterrefine.query.functions import numbers
-from filterrefine.query.functions.numbers import RANKS, number_in
+from filterrefine.functions import numbers
+from filterrefine.functions.numbers import RANKS, number_in
 from filterrefine.terms import LANG_STRING, lexical_form
 from sroiq.concepts import XSD
 
@@ -70,7 +70,7 @@ def family_and_value(literal: str) -> tuple[str | None, Any]:
         return "number", found
     kind = datatype(literal)
     if kind in TEMPORAL:
-        from filterrefine.query.functions import times
+        from filterrefine.functions import times
 
         return times.family(literal), literal
     value = parse_boolean(lexical_form(literal)) if kind == BOOLEAN else None
@@ -102,13 +102,13 @@ def calculate(sign: str, left: str, right: str) -> str:
         return numbers.number(value, rank)
     if datatype(left) not in TEMPORAL and datatype(right) not in TEMPORAL:
         raise ValueError("they are not numbers")
-    from filterrefine.query.functions import times
+    from filterrefine.functions import times
 
     return times.calculate(sign, left, right)
 
 
 def _compare_times(sign: str, left: str, right: str) -> bool:
-    from filterrefine.query.functions import times
+    from filterrefine.functions import times
 
     if sign in ("=", "!="):
         return times.equal(left, right) == (sign == "=")

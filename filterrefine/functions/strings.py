@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 
-from filterrefine.query.functions import numbers
-from filterrefine.query.functions.values import FALSE, TRUE, boolean
+from filterrefine.functions import numbers
+from filterrefine.functions.values import FALSE, TRUE, boolean
 from filterrefine.terms import is_blank, is_literal, lexical_form, literal_term, quoted
 from sroiq.concepts import Literal
 
