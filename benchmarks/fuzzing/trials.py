@@ -142,7 +142,7 @@ class Target:
                     verdict = receiver.recv()
                     yield Outcome(waiting.pop(), verdict)
             process.join()
-            if waiting:
+            if waiting and process.exitcode:
                 is_slow = process.exitcode == -signal.SIGPROF
                 yield Outcome(waiting.pop(), f"over {CPU_SECONDS} s" if is_slow else f"status {process.exitcode}")
 
@@ -155,7 +155,9 @@ class Target:
             content = self.case(number)
             # The signal ends the process even within a regular expression or a library.
             signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS)
-            sender.send(self.verdict(content, reasons=number % REASONED == 0))
+            sender.send(verdict := self.verdict(content, reasons=number % REASONED == 0))
+            if verdict.startswith("MemoryError"):
+                return  # what was leaked would fail the next cases too
 
 
 def _placed(message: str, content: bytes) -> str:
