@@ -15,6 +15,7 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from filterrefine.bounds.labels import LabelSets
 from filterrefine.bounds.layer import Layer
 from filterrefine.errors import StoreError
 from filterrefine.reading.sqlite import sqlite_uri
@@ -159,8 +160,7 @@ class LayerReader:
         layer = Layer(store, store.core)
         if shared.query_layer:
             layer = Layer(store, shared.query_layer.form, layer, "query_")
-            for names in shared.query_layer.label_sets:
-                layer.labels.sets.id_of(names)
+            layer.labels.sets = LabelSets(layer.labels.sets.names_of + shared.query_layer.label_sets)
             table = store.scratch(layer.labels.table, NODE_COLUMNS)
             store.executemany(f"INSERT INTO {table} VALUES (?, ?, ?)", _rows(shared.query_layer))
             store.include(table, "SELECT id, lower, upper FROM node")
