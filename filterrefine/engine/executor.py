@@ -98,13 +98,12 @@ class Executor:
 
     def _candidates(self, slots: list[str], as_text: bool) -> str:
         """The columns, then the slots. Whether a row is known depends only on its slots."""
-        chain = self._chain
         identity = [f"ifnull({c.sql}, '')" if c.is_nullable else c.sql for c in self._columns]
         compared = ", ".join(identity if self._distinct else slots) or "1"
         # NOT IN would read all the known rows for each candidate, to look for NULLs.
-        is_known = f"({compared}) IN ({chain.sql(f'SELECT {compared} FROM {chain.last}')})"
+        is_known = f"({compared}) IN (SELECT {compared} FROM known)"
         columns = [*self._columns, *(Column(slot, Form.TEXT) for slot in slots)]  # in that form nothing is decoded
-        return chain.sql(self._select(columns, as_text, f" WHERE CASE WHEN {is_known} THEN 0 ELSE 1 END"), upper=True)
+        return self._chain.upper_sql(self._select(columns, as_text, f" WHERE CASE WHEN {is_known} THEN 0 ELSE 1 END"))
 
     def _decided(self, select: str, slots: list[str], size: int) -> Iterator[tuple[Row, bool | None]]:
         open_facts = [

@@ -13,6 +13,7 @@ loop, in this order. A column has one name throughout, so a chain inside a subqu
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from filterrefine.store.sql import union
 STEPS_IN_A_JOIN = 20
 # Keeps SQLite from merging a step with the next. Its rows are still handed on one at a time.
 BARRIER = " LIMIT -1 OFFSET 0"
+_STEP = re.compile(r"\bstep(?=[0-9])")
 
 
 class Source(NamedTuple):
@@ -90,9 +92,18 @@ class Chain:
             self.join(Source())
         return self._steps[-1].name
 
-    def sql(self, select: str, *, upper: bool = False) -> str:
-        """A statement that ends in `select`, which reads `last`."""
-        return "WITH\n  " + ",\n  ".join(f"{step.name} AS ({step.sql(upper)})" for step in self._steps) + "\n" + select
+    def sql(self, select: str) -> str:
+        """A statement over the lower bounds that ends in `select`, which reads `last`."""
+        return f"WITH\n  {self._definitions(False)}\n{select}"
+
+    def upper_sql(self, select: str) -> str:
+        """The same over the upper bounds. It can also read `known`, the last step over the lower ones."""
+        lower = _STEP.sub("lower", self._definitions(False))
+        known = f"known AS (SELECT * FROM {_STEP.sub('lower', self.last)})"
+        return f"WITH\n  {lower},\n  {known},\n  {self._definitions(True)}\n{select}"
+
+    def _definitions(self, upper: bool) -> str:
+        return ",\n  ".join(f"{step.name} AS ({step.sql(upper)})" for step in self._steps)
 
     def join(self, source: Source, upper: Source | None = None, *, is_outer: bool = False) -> None:
         if self._merged == STEPS_IN_A_JOIN:

@@ -14,7 +14,9 @@ from filterrefine.errors import InputError
 from filterrefine.store.store import Store
 
 _PARAMETER = re.compile(r":(p[0-9]+)")
-_LIMITS = ("too many", "too large", "too big", "parser stack overflow", "at most 64 tables")
+_OVERFLOW = "parser stack overflow"
+_SURELY_NESTABLE, _STACK_OF_A_STEP = 3, 35
+_LIMITS = ("too many", "too large", "too big", _OVERFLOW, "at most 64 tables")
 
 
 class Script:
@@ -43,6 +45,17 @@ class Script:
         self._context.stats.sql.append("".join(legend) + sql)
         with self._running():
             return self.store.execute(sql, self._parameters)
+
+    def can_nest(self, select: str) -> bool:
+        """Whether SQLite could parse this as a subquery in a step. Before 3.46 its parser has a stack of fixed size."""
+        if select.count("SELECT") <= _SURELY_NESTABLE:
+            return True
+        try:
+            self.store.execute(f"EXPLAIN SELECT {'(' * _STACK_OF_A_STEP}{select}{')' * _STACK_OF_A_STEP}")
+        except (sqlite3.OperationalError, sqlite3.ProgrammingError) as error:
+            # By itself it also lacks the outer columns and the parameters, which is found out after parsing.
+            return _OVERFLOW not in str(error)
+        return True
 
     def chunks(self, sql: str, size: int, growth: int, largest: int) -> Iterator[list[Any]]:
         """The rows in lists that grow, so that a reader who wants few pays for few."""

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from filterrefine.filter.atoms import Atom, ClassAtom, Variable
 from filterrefine.query.algebra import Node
 from filterrefine.query.patterns.existential import Conjunctions
-from filterrefine.query.patterns.operands import ALL_PAIRS, FEW, MANY, Computed, Hints, computed_pairs
+from filterrefine.query.patterns.operands import ALL_PAIRS, FEW, MANY, MOST_CALLS, Computed, Hints, computed_pairs
 from filterrefine.query.patterns.rolling import arguments, substituted, variables_of
 from filterrefine.query.patterns.vocabulary import Vocabulary
 from filterrefine.query.run import Run
@@ -18,8 +18,6 @@ from sroiq.concepts import Not, OneOf
 Pair = tuple[str, str]
 
 DIRECT_PREDICATES = DIRECT_TYPE, DIRECT_SUBCLASS_OF = SESAME + "directType", SESAME + "directSubClassOf"
-# Beyond this many calls to the engine, one for all the answers is expected to be cheaper.
-MOST_CALLS = 200
 
 
 def certain_answers(rewriter: Conjunctions, atoms: Sequence[Atom], needed: Collection[Variable] | None) -> Node:

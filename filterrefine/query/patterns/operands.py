@@ -17,6 +17,8 @@ Hints = Mapping[str, str]
 
 # Guesses at the number of rows of a computed pattern, for the order of joins.
 FEW, MANY, ALL_PAIRS = 10.0, 1e7, 1e12
+# Beyond this many calls to the reasoner, one for all the answers is expected to be cheaper.
+MOST_CALLS = 200
 
 
 class Conjunction(Node):
@@ -48,7 +50,8 @@ class Computed(Node):
     """A pattern that needs the reasoner, and whose solutions Python puts into a table.
 
     `solve` gives them, and may leave out those that disagree with its hints. It is called for each value that the rows
-    so far have, unless there are more than `most_calls`: then one call without hints is cheaper.
+    so far have, unless there are more than `most_calls`: then one call without hints is cheaper. Hints that it
+    does not `admit` have no solution, and are not counted.
     """
 
     def __init__(
@@ -57,9 +60,10 @@ class Computed(Node):
         solve: Callable[[Hints], Iterable[Hints]],
         size: float,
         most_calls: float = MANY,
+        admits: Callable[[Hints], bool] = lambda _: True,
     ) -> None:
         super().__init__(variables)
-        self.solve, self.size, self.most_calls = solve, size, most_calls
+        self.solve, self.size, self.most_calls, self.admits = solve, size, most_calls, admits
 
 
 class Closure(Node):

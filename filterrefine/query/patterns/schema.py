@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from enum import Enum, auto
 
 from filterrefine.filter.atoms import Variable
-from filterrefine.query.patterns.operands import FEW, MANY, Computed, distinct
+from filterrefine.query.patterns.operands import FEW, MANY, MOST_CALLS, Computed, distinct
 from filterrefine.query.patterns.vocabulary import SUBCLASS_OF, SUBPROPERTY_OF, Vocabulary, is_reserved
 from filterrefine.query.run import Run
 from filterrefine.query.triples import Binding, Node, Pattern, variables_in
@@ -82,6 +82,9 @@ TYPES: dict[str, list[Reading]] = {
 TYPES[OWL + "FunctionalProperty"].append(((DATA,), lambda p: [ax.FunctionalDataProperty(p)]))
 
 
+_HIERARCHY = (SUBCLASS_OF, OWL + "equivalentClass")
+
+
 def is_schema_pattern(pattern: Pattern) -> bool:
     return pattern.object in TYPES if pattern.predicate == RDF_TYPE else pattern.predicate in PREDICATES
 
@@ -99,7 +102,13 @@ class SchemaPatterns:
             # A punned name can match under two readings.
             return distinct(self._solutions(pattern, hints), lambda row: tuple(row[name] for name in names))
 
-        return Computed(variables_in([pattern]), solve, FEW if len(names) < 2 else MANY)
+        def admits(hints: Mapping[str, str]) -> bool:
+            return all(any(term in domain for domain in domains) for term in hints.values())
+
+        readings = TYPES[str(pattern.object)] if pattern.predicate == RDF_TYPE else PREDICATES[str(pattern.predicate)]
+        domains = [self._domain(kind) for kind in {kind for kinds, _ in readings for kind in kinds}]
+        most_calls = MOST_CALLS if pattern.predicate in _HIERARCHY else MANY
+        return Computed(variables_in([pattern]), solve, FEW if len(names) < 2 else MANY, most_calls, admits)
 
     def _solutions(self, pattern: Pattern, hints: Mapping[str, str]) -> Iterator[Binding]:
         subject, predicate, object_ = pattern
@@ -122,20 +131,20 @@ class SchemaPatterns:
             return
         seconds = self._values(ends[1], kinds[1], hints)
         # One classification is quicker than a test for each pair.
-        by_hierarchy = predicate in (SUBCLASS_OF, OWL + "equivalentClass") and len(firsts) * len(seconds) > 1
-        named = {second for second in seconds if isinstance(second, str) and self._vocabulary.is_class(second)}
+        by_hierarchy = predicate in _HIERARCHY and len(firsts) * len(seconds) > 1
+        by_hierarchy &= any(isinstance(second, str) and self._vocabulary.is_class(second) for second in seconds)
         for first in firsts:
-            above = None
-            if by_hierarchy and named and isinstance(first, str):
-                above = self._vocabulary.terminology.superclasses(first)
-            for second in seconds if above is None else sorted(named.intersection(above)):
+            above = (
+                self._vocabulary.terminology.superclasses(first) if by_hierarchy and isinstance(first, str) else None
+            )
+            for second in seconds if above is None else sorted(one for one in above if one in seconds):
                 if first == second or ends[0] != ends[1]:
                     yield first, second
 
-    def _values(self, end: Node, kind: Kind, hints: Mapping[str, str]) -> Sequence[str | Concept]:
+    def _values(self, end: Node, kind: Kind, hints: Mapping[str, str]) -> Collection[str | Concept]:
         if isinstance(end, Variable):
             domain = self._domain(kind)
-            return [hints[end.name]] * (hints[end.name] in domain) if end.name in hints else list(domain)
+            return [hints[end.name]] * (hints[end.name] in domain) if end.name in hints else domain
         if isinstance(end, str):
             return [end] * self._fits(end, kind)
         return [end] * (kind is CLASS)

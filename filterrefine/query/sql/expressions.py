@@ -91,8 +91,11 @@ class Expressions:
         if name == "ISLITERAL":
             return f"+{first.sql} < 0" if first.form is Form.STORED else None
         if name == "IN":
-            is_on_ids = others and first.is_key and all(map(_is_iri, others))
-            return f"+{first.sql} IN ({', '.join(other.sql for other in others)})" if is_on_ids else None
+            # A stored term is none of those that the store lacks.
+            keys = [other.sql for other in others if first.form is not Form.STORED or other.form is Form.STORED]
+            has_few_parameters = sum(not key.isdigit() for key in keys) <= _MOST_OPERANDS
+            is_on_ids = keys and first.is_key and has_few_parameters and all(map(_is_iri, others))
+            return f"+{first.sql} IN ({', '.join(keys)})" if is_on_ids else None
         return self._comparison(call, first, others[0])
 
     def _comparison(self, call: Call, left: Column, right: Column) -> str | None:

@@ -9,6 +9,7 @@ from typing import Any
 from filterrefine.functions.library import Library
 from filterrefine.functions.values import COMPARISONS, FALSE, TRUE, compare, truth
 from filterrefine.query.algebra import Call, Expression, is_fresh
+from filterrefine.terms import is_literal
 
 # The terms of the inputs, with None for an unbound one.
 Row = Sequence[Any]
@@ -49,6 +50,9 @@ class _Formulas:
         operands = [self.of(argument) for argument in arguments]
         if name in ("&&", "||"):
             return partial(_connective, name == "||", operands)
+        if name == "IN" and len(arguments) > 1 and all(isinstance(x, str) and not is_literal(x) for x in arguments[1:]):
+            members = frozenset(arguments[1:])
+            return lambda row: TRUE if operands[0](row) in members else FALSE
         if name == "IN":
             return partial(_connective, True, [_comparison("=", operands[0], other) for other in operands[1:]])
         if name in COMPARISONS:

@@ -21,7 +21,9 @@ def exists(builder: Builder, build: Build, is_correlated: bool, operator: str) -
     """SQL for whether the pattern has a match. Rows for which that is not known are withheld."""
     if is_correlated:
         build(inner := builder.nested())
-        return "0" if inner.is_empty else f"EXISTS ({inner.chain.sql(f'SELECT 1 FROM {inner.chain.last}')})"
+        select = inner.chain.sql(f"SELECT 1 FROM {inner.chain.last}")
+        if _can_nest(builder, select):
+            return "0" if inner.is_empty else f"EXISTS ({select})"
     row, inner = _staged(builder)
     build(inner)
     inner.refine()
@@ -34,8 +36,8 @@ def exists(builder: Builder, build: Build, is_correlated: bool, operator: str) -
 
 def optional(builder: Builder, build: Build, is_correlated: bool) -> Scope:
     """Add the matches of the pattern. A row that has none stays, with NULL in the new columns."""
-    if is_correlated:
-        return _lateral(builder, build, is_outer=True)
+    if is_correlated and (scope := _lateral(builder, build, is_outer=True)) is not None:
+        return scope
     row, inner = _staged(builder)
     scope = build(inner)
     inner.refine()
@@ -52,7 +54,9 @@ def optional(builder: Builder, build: Build, is_correlated: bool) -> Scope:
 def union(builder: Builder, builds: Sequence[Build], given: Scope, is_correlated: bool) -> Scope:
     """Add the matches of each pattern. A column that is `given` and that all of them use stays as it is."""
     if len(builder.chain) and is_correlated:
-        return _keeping(given, builder, lambda inner: union(inner, builds, given, True))
+        nested = _keeping(given, builder, lambda inner: union(inner, builds, given, True))
+        if nested is not None:
+            return nested
     forks = [builder.fork() for _ in builds]
     carried = list(builder.chain.columns)
     built = [(fork, build(fork)) for fork, build in zip(forks, builds, strict=True)]
@@ -82,7 +86,9 @@ def union(builder: Builder, builds: Sequence[Build], given: Scope, is_correlated
 def distinct(builder: Builder, build: Build, variables: Sequence[Variable], given: Scope, is_correlated: bool) -> Scope:
     """Add the different values that the matches of the pattern have for these variables."""
     if len(builder.chain) and is_correlated:
-        return _keeping(given, builder, lambda inner: distinct(inner, build, variables, given, True))
+        nested = _keeping(given, builder, lambda inner: distinct(inner, build, variables, given, True))
+        if nested is not None:
+            return nested
     if len(builder.chain):
         builder.stage()
     carried, found = list(builder.chain.columns), build(builder)
@@ -111,6 +117,11 @@ def independent(builder: Builder, build: Build, given: Scope, fixed: Scope) -> S
     return builder.join_table(table, free, given)
 
 
+def _can_nest(builder: Builder, select: str) -> bool:
+    """The outermost subquery is tested with all that it holds, since only there can staging take its place."""
+    return builder.is_correlated or builder.workspace.script.can_nest(select)
+
+
 def _staged(builder: Builder) -> tuple[str, Builder]:
     row = builder.stage()
     return row, builder.fork(Shortfall(row, builder.workspace.table(1, is_indexed=True)))
@@ -123,7 +134,7 @@ def _withhold(builder: Builder, shortfall: Shortfall, has_no_match: str, operato
         builder.where(f"NOT {is_open}")
 
 
-def _keeping(given: Scope, builder: Builder, build: Build) -> Scope:
+def _keeping(given: Scope, builder: Builder, build: Build) -> Scope | None:
     """A lateral join that hands out only the columns which are not given."""
     kept: Scope = {}
 
@@ -132,11 +143,12 @@ def _keeping(given: Scope, builder: Builder, build: Build) -> Scope:
         kept.update((variable, column) for variable, column in scope.items() if column == given.get(variable))
         return {variable: column for variable, column in scope.items() if variable not in kept}
 
-    return _lateral(builder, new_columns, is_outer=False) | kept
+    scope = _lateral(builder, new_columns, is_outer=False)
+    return None if scope is None else scope | kept
 
 
-def _lateral(builder: Builder, build: Build, is_outer: bool) -> Scope:
-    """SQLite has no lateral join, but the argument of a table function may use the tables before it."""
+def _lateral(builder: Builder, build: Build, is_outer: bool) -> Scope | None:
+    """None if it is too deep. SQLite has no lateral join, but a table function may use the tables before it."""
     scope = build(inner := builder.nested())
     columns = list(scope.values())
     if (source := inner.chain.as_source()) and all("." in source.columns.get(one.sql, "") for one in columns):
@@ -152,6 +164,8 @@ def _lateral(builder: Builder, build: Build, is_outer: bool) -> Scope:
         # Under a name of its own, lest an aggregate of outer columns be taken for one of the outer query.
         rows = f"SELECT {value or 1} y FROM {inner.chain.last}"
         matches = inner.chain.sql(f"SELECT json_group_array(y) FROM ({rows})")
+        if not _can_nest(builder, matches):
+            return None
         values = [f"e.value ->> {place}" for place in range(len(columns))] if is_array else ["e.value"] * len(columns)
         source = Source(f"json_each(({matches})) e", (), dict(zip(names, values, strict=True)))
     builder.chain.join(source, is_outer=is_outer)

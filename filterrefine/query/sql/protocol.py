@@ -11,7 +11,7 @@ from filterrefine.query.run import Gaps
 from filterrefine.query.sql.builder import Builder, Scope
 from filterrefine.query.sql.estimates import Estimates
 
-# SQLite's parser has a stack of fixed size, which deeper subqueries could overflow.
+# Deeper subqueries are seldom within the stack of SQLite's parser, so they are not tried.
 DEEPEST_SUBQUERY = 2
 
 

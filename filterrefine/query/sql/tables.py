@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 
-from filterrefine.filter.atoms import Variable
 from filterrefine.filter.columns import UNBOUND, Column, Form
 from filterrefine.query.algebra import Values
 from filterrefine.query.patterns.operands import Computed
@@ -58,13 +58,13 @@ def _calls(builder: Builder, node: Computed, given: Scope) -> Sequence[dict[str,
         builder.stage()
     if builder.is_empty or len(constants) == len(given):
         return [] if builder.is_empty else [constants]
-    calls = list(_distinct_terms(builder, given, int(node.most_calls) + 1))
+    calls = list(itertools.islice(filter(node.admits, _distinct_terms(builder, given)), int(node.most_calls) + 1))
     return [constants] if len(calls) > node.most_calls else calls
 
 
-def _distinct_terms(builder: Builder, given: dict[Variable, Column], limit: int) -> Iterator[dict[str, str]]:
+def _distinct_terms(builder: Builder, given: Scope) -> Iterator[dict[str, str]]:
     chain, names = builder.chain, [variable.name for variable in given]
     keys = ", ".join(f"{column.sql} a{place}" for place, column in enumerate(given.values()))
     texts = ", ".join(column._replace(sql=f"a{place}").text for place, column in enumerate(given.values()))
-    rows = f"SELECT DISTINCT {keys} FROM {chain.last} LIMIT {limit}"
+    rows = f"SELECT DISTINCT {keys} FROM {chain.last}"
     return (dict(zip(names, row, strict=True)) for row in chain.script.run(chain.sql(f"SELECT {texts} FROM ({rows})")))
