@@ -31,8 +31,8 @@ class Symbols(NamedTuple):
 def derivable(form: NormalForm, given: Symbols, *, senders: Names | None = None) -> Symbols:
     """What can follow for any element. With `senders`, for unnamed ones whose neighbours may also have those names."""
     waiting: dict[_Symbol, list[tuple[set[_Symbol], list[_Symbol]]]] = defaultdict(list)
-    todo: list[_Symbol] = [TOP, *given.names, *map(_role, given.roles), *map(_property, given.properties)]
-    for conditions, conclusions in _dependencies(form, senders):
+    todo: list[_Symbol] = [TOP, *given.names, *map(role_symbol, given.roles), *map(property_symbol, given.properties)]
+    for conditions, conclusions in dependencies(form, senders):
         entry = {TOP, *conditions}, list(conclusions)
         for symbol in entry[0]:
             waiting[symbol].append(entry)
@@ -45,8 +45,8 @@ def derivable(form: NormalForm, given: Symbols, *, senders: Names | None = None)
                 todo += () if missing else concluded
     return Symbols(
         frozenset(symbol for symbol in found if isinstance(symbol, int)),
-        frozenset(role for role in range(len(form.super_roles)) if _role(role) in found),
-        frozenset(one for one in range(len(form.properties)) if _property(one) in found),
+        frozenset(role for role in range(len(form.super_roles)) if role_symbol(role) in found),
+        frozenset(one for one in range(len(form.properties)) if property_symbol(one) in found),
     )
 
 
@@ -63,35 +63,37 @@ def asserted_only(form: NormalForm) -> Names:
     return frozenset(name for _, name in form.facts) - concluded
 
 
-def _role(role: int) -> _Symbol:
+def role_symbol(role: int) -> _Symbol:
     return "role", role >> 1
 
 
-def _property(one: int) -> _Symbol:
+def property_symbol(one: int) -> _Symbol:
     return "property", one
 
 
-def _dependencies(form: NormalForm, senders: Names | None) -> Iterator[tuple[Iterable[_Symbol], Iterable[_Symbol]]]:
+def dependencies(form: NormalForm, senders: Names | None) -> Iterator[tuple[Iterable[_Symbol], Iterable[_Symbol]]]:
     yield from form.implications
     for trigger, role, filler in form.universals:
-        yield [_role(role), TOP if trigger in (senders or ()) else trigger], [filler]
-    yield from (([trigger], [_role(role), filler]) for trigger, _, role, filler in form.minimums)
-    yield from (([clause.trigger], [_role(clause.role)]) for clause in form.values)
-    yield from (([trigger], [_role(role)]) for trigger, role in form.loops)
-    yield from (([_role(role)], [result]) for role, result in form.loop_tests)
-    yield from (([clause.trigger], [_property(clause.property)]) for clause in form.data_minimums)
-    yield from (([_property(one)], [result]) for one, _, result in form.data_tests)
-    yield from ((map(_role, chain), [_role(role)]) for chain, role in form.chains)
-    yield from (([_role(role)], map(_role, above)) for role, above in enumerate(form.super_roles))
-    yield from (([_property(one)], map(_property, above)) for one, above in enumerate(form.super_properties))
+        yield [role_symbol(role), TOP if trigger in (senders or ()) else trigger], [filler]
+    yield from (([trigger], [role_symbol(role), filler]) for trigger, _, role, filler in form.minimums)
+    yield from (([clause.trigger], [role_symbol(clause.role)]) for clause in form.values)
+    yield from (([trigger], [role_symbol(role)]) for trigger, role in form.loops)
+    yield from (([role_symbol(role)], [result]) for role, result in form.loop_tests)
+    yield from (([clause.trigger], [property_symbol(clause.property)]) for clause in form.data_minimums)
+    yield from (([property_symbol(one)], [result]) for one, _, result in form.data_tests)
+    yield from ((map(role_symbol, chain), [role_symbol(role)]) for chain, role in form.chains)
+    yield from (([role_symbol(role)], map(role_symbol, above)) for role, above in enumerate(form.super_roles))
+    yield from (
+        ([property_symbol(one)], map(property_symbol, above)) for one, above in enumerate(form.super_properties)
+    )
     if senders is None:
         yield [], [name for _, name in form.facts]
         for rule in form.rules:
             body, head = (
                 [
                     *(n for _, n in atoms.names),
-                    *(_role(e[0]) for e in atoms.edges),
-                    *(_property(v[0]) for v in atoms.values),
+                    *(role_symbol(e[0]) for e in atoms.edges),
+                    *(property_symbol(v[0]) for v in atoms.values),
                 ]
                 for atoms in (rule.body, rule.head)
             )

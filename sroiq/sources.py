@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from sroiq.clauses import TOP, NormalForm
-from sroiq.derivable import Symbols, _dependencies, _property, _role
+from sroiq.derivable import Symbols, dependencies, property_symbol, role_symbol
 
 
 def sources(form: NormalForm, name: int) -> Symbols | None:
@@ -16,7 +16,7 @@ def sources(form: NormalForm, name: int) -> Symbols | None:
     not imply the name.
     """
     causes = defaultdict(list)
-    for conditions, conclusions in _dependencies(replace(form, facts=(), rules=()), None):
+    for conditions, conclusions in dependencies(replace(form, facts=(), rules=()), None):
         needed = [symbol for symbol in conditions if symbol != TOP]
         for symbol in conclusions:
             causes[symbol].append(needed)
@@ -34,6 +34,6 @@ def sources(form: NormalForm, name: int) -> Symbols | None:
         return None
     return Symbols(
         frozenset(symbol for symbol in found if isinstance(symbol, int)),
-        frozenset(role for role in range(len(form.super_roles)) if _role(role) in found),
-        frozenset(one for one in range(len(form.properties)) if _property(one) in found),
+        frozenset(role for role in range(len(form.super_roles)) if role_symbol(role) in found),
+        frozenset(one for one in range(len(form.properties)) if property_symbol(one) in found),
     )

@@ -79,4 +79,5 @@ def main() -> None:
         # The result formats are UTF-8 and fix their own line ends.
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     with rarer_collections():
-        group(prog_name="fr-query")
+        # On Windows click expands wildcards and variables in every argument, which would change a query.
+        group(prog_name="fr-query", windows_expand_args=sys.argv[1:2] in (["load"], ["remove"]))

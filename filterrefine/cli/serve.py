@@ -59,7 +59,8 @@ def command(source: str, allow_network: bool, strict: bool, **options: Any) -> N
         logging.getLogger(library).setLevel(logging.ERROR)
     # Being told to stop ends the server as Ctrl-C does, so that a temporary store is removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with tempfile.TemporaryDirectory(prefix="fr-query-") as folder:
+    # Windows cannot delete the file while the threads have it open.
+    with tempfile.TemporaryDirectory(prefix="fr-query-", ignore_cleanup_errors=True) as folder:
         # The threads share a file, so an ontology is loaded into one. The page shows its name.
         loaded = Path(folder, f"{Path(source).name.partition('.')[0].strip('-')[:100] or 'store'}.db")
         with (

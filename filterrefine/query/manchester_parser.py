@@ -169,7 +169,9 @@ class Builder:
         if node.name == "Name":
             if bare := bare_literal(text):
                 return bare
-            raise self._error(f'expected a literal, such as 42, 1.5, true or "{text}" in double quotes', node.place)
+            raise self._error(
+                f'expected a literal, such as 42, 1.5, true or "{text[:_CONTEXT]}" in double quotes', node.place
+            )
         check_text(text)
         if isinstance(suffix, str):
             return c.Literal(text, LANG_STRING, suffix) if suffix else c.Literal(text)

@@ -61,7 +61,10 @@ def local_file(address: str, folder: Path) -> Path | None:
     from urllib.request import url2pathname
 
     with suppress(OSError, ValueError):
-        if (path := folder / url2pathname(match[1])).is_file():
+        path = folder / url2pathname(match[1])
+        # On Windows a path may name a share of another machine.
+        is_elsewhere = path.drive.startswith("\\\\") and path.drive != folder.drive
+        if not is_elsewhere and path.is_file():
             return path.resolve()
     return None
 

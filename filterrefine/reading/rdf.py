@@ -146,8 +146,10 @@ class RdfReader:
                     is_first = False
                 yield batch
         except BaseException as error:
-            if stream.failure:
-                raise stream.failure from None
+            if failure := stream.failure:
+                # The collector cannot see through the parser, so a cycle by way of the traceback would stay for ever.
+                stream.failure = None
+                raise failure from None
             if type(error).__name__ == "PanicException" or isinstance(error, OSError | MemoryError | ValueError):
                 raise InputError(f"{self._source.name}: the {format_.name} parser failed: {error}") from None
             raise

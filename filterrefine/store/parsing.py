@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import os
-import signal
-import sys
 from array import array
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Sequence
@@ -60,7 +58,11 @@ def parse(sources: Sequence[Source], placement: Placement, deadline: Deadline = 
 
 def _is_worth_a_process(sources: Sequence[Source]) -> bool:
     size = sum(source.size or 0 for source in sources)
-    if size < PARALLEL_BYTES or (os.cpu_count() or 1) < 2 or not sys.executable:
+    if size < PARALLEL_BYTES or (os.cpu_count() or 1) < 2:
+        return False
+    from filterrefine.store import processes
+
+    if not processes.can_start():
         return False
     largest = max(sources, key=lambda source: source.size or 0)
     return size >= PARALLEL_BYTES * TRANSLATED_DISCOUNT or Document(largest).syntax() not in TRANSLATED
@@ -68,15 +70,13 @@ def _is_worth_a_process(sources: Sequence[Source]) -> bool:
 
 def _parse_apart(sources: Sequence[Source], placement: Placement, deadline: Deadline) -> Messages:
     import pickle
-    import subprocess
 
-    # A plain subprocess, since multiprocessing would fork the caller's threads or import its main module again.
-    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)}
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as parser:
+    from filterrefine.store import processes
+
+    with processes.start(serve) as parser:
         assert parser.stdin and parser.stdout
         try:
-            pickle.dump((sys.getrecursionlimit(), sources, placement, deadline.remaining()), parser.stdin)
+            pickle.dump((sources, placement, deadline.remaining()), parser.stdin)
             parser.stdin.close()
             while (message := pickle.load(parser.stdout)) is not None:
                 if isinstance(message, str):
@@ -84,7 +84,7 @@ def _parse_apart(sources: Sequence[Source], placement: Placement, deadline: Dead
                 if isinstance(message, OutOfTimeError):
                     raise message
                 yield message
-        except (EOFError, pickle.UnpicklingError, BrokenPipeError):
+        except (EOFError, pickle.UnpicklingError, OSError):
             raise InputError(f"the parsing process ended unexpectedly (status {parser.wait()})") from None
         finally:
             parser.kill()
@@ -128,11 +128,11 @@ def serve() -> None:
     """The parsing process. It ends quietly when its parent does."""
     import pickle
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    output = sys.stdout.buffer
+    from filterrefine.store import processes
+
+    from_parent, output = processes.pipes_to_parent()
     try:
-        recursion_limit, sources, placement, seconds = pickle.load(sys.stdin.buffer)
-        sys.setrecursionlimit(recursion_limit)
+        sources, placement, seconds = pickle.load(from_parent)
         try:
             for message in _parse_here(sources, placement, Deadline(seconds)):
                 pickle.dump(message, output)
@@ -143,5 +143,5 @@ def serve() -> None:
         except OutOfTimeError as error:
             pickle.dump(error, output)
         output.flush()
-    except (BrokenPipeError, EOFError):
+    except (OSError, EOFError):  # Windows reports a closed pipe as EINVAL
         os._exit(1)

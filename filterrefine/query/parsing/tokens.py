@@ -116,9 +116,8 @@ class Tokens:
         return chr(code)
 
     def _error_at(self, position: int, cause: str) -> InputError:
-        line = self._text.count("\n", 0, position) + 1
-        column = position - self._text.rfind("\n", 0, position)
-        return InputError(f"query, line {line}, column {column}: {cause}")
+        lines = re.split("\r\n?|\n", self._text[:position])
+        return InputError(f"query, line {len(lines)}, column {len(lines[-1]) + 1}: {cause}")
 
 
 def _described(kind: str) -> str:

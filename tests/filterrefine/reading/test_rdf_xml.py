@@ -1,10 +1,13 @@
 """Both ways of reading RDF/XML, against rdflib and against each other."""
 
+import gc
+import weakref
+
 import pytest
 import rdflib
 
 from filterrefine.errors import InputError
-from filterrefine.reading import documents
+from filterrefine.reading import documents, rdf
 from filterrefine.reading import rdf_xml as full_parser
 from sroiq.concepts import RDF
 from tests.support.corpus import CORPUS, needs_corpus
@@ -111,3 +114,12 @@ def test_refusals(desk, doctype, properties, message):
     desk.write('<!ENTITY e "outside">', "outside.dtd")
     with pytest.raises(InputError, match=rf"input\.owl, line \d+, column \d+: .*{message}"):
         desk.triples(rdf_xml(f"<A>{properties}</A>", doctype))
+
+
+def test_a_file_that_the_quick_parser_gives_up_on_leaves_nothing_behind(desk, monkeypatch):
+    streams, start = weakref.WeakSet(), rdf._Stream.__init__
+    monkeypatch.setattr(rdf._Stream, "__init__", lambda self, chunks: streams.add(self) or start(self, chunks))
+    monkeypatch.setattr(documents, "SMALL_XML_BYTES", 0)
+    assert desk.triples(rdf_xml("<?instruction?><A/>"))
+    gc.collect()
+    assert not streams
