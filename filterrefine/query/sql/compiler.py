@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from filterrefine.filter.atoms import Variable
-from filterrefine.filter.columns import in_one_form
+from filterrefine.filter.columns import UNBOUND, in_one_form
 from filterrefine.filter.planner import cheapest
 from filterrefine.query import algebra as a
 from filterrefine.query.patterns import operands as o
@@ -63,14 +63,12 @@ class Compiler:
         if isinstance(node, a.Basic | o.Deferred):
             lowered, gaps = self.lowered(node)
             builder.doubt(gaps)
-            scope = self.compile(builder, lowered, {v: given[v] for v in given if v in lowered.certain}, filters)
+            scope = self.compile(builder, lowered, _for(lowered, given), filters)
             return {variable: scope[variable] for variable in node.variables if variable in scope}
         if isinstance(node, o.Conjunction):
             return conjunction(self, builder, node, given, filters)
         if isinstance(node, o.Distinct):
-            build = partial(
-                self._branch, node.pattern, {v: given[v] for v in given if v in node.pattern.certain}, filters
-            )
+            build = partial(self._branch, node.pattern, _for(node.pattern, given), filters)
             return nesting.distinct(builder, build, node.variables, given, self._may_stream(builder, node, given))
         if isinstance(node, a.InGraph):
             scope = self._in_graph(builder, node, given)
@@ -82,15 +80,14 @@ class Compiler:
             scope = paths.closure(self, builder, node, given)
         else:
             assert isinstance(node, a.Select | a.Aggregation)
-            scope = selects.subquery(
-                self, builder, node, given, builder.fixed if isinstance(node, a.Aggregation) else {}
-            )
+            fixed = builder.fixed if isinstance(node, a.Aggregation) else {}
+            scope = selects.subquery(self, builder, node, given, fixed)
         self.filter(builder, scope, (one.expression for one in filters))
         return scope
 
     def _in_graph(self, builder: Builder, node: a.InGraph, given: Scope) -> Scope:
         hints = given | ({node.graph: given[node.name]} if node.name in given else {})
-        scope = self.compile(builder, node.pattern, {v: hints[v] for v in hints if v in node.pattern.certain})
+        scope = self.compile(builder, node.pattern, _for(node.pattern, hints))
         return builder.merge(scope, {node.name: scope.pop(node.graph)})
 
     def join(
@@ -99,7 +96,7 @@ class Compiler:
         """The variables of the rows so far together with those of a pattern. `hints` are given where they lack one."""
         shared = [variable for variable in scope if variable in node.certain]
         scope = scope | {variable: builder.keyed(scope[variable]) for variable in shared}
-        given = {variable: column for variable, column in (hints or {}).items() if variable in node.certain}
+        given = _for(node, hints or {})
         given |= {variable: scope[variable] for variable in shared if not scope[variable].is_nullable}
         if (key := self._nullable_key(builder, node, given, shared)) is None:
             return builder.merge(scope, self.compile(builder, node, given, filters))
@@ -121,8 +118,7 @@ class Compiler:
         return key if 10 * self.estimates.growth(node, [*given, key]) < self.estimates.growth(node, given) else None
 
     def _group(self, builder: Builder, node: a.Group, given: Scope, filters: Sequence[Filter]) -> Scope:
-        is_movable = [not (a.is_fresh(one) or a.patterns_in(one)) for one in node.filters]
-        movable = itertools.compress(node.filters, is_movable)
+        movable = filter(_is_movable, node.filters)
         pending = [*filters, *(Filter(one, a.mentioned_in([one]).intersection(node.variables)) for one in movable)]
         to_come = Counter(variable for element in node.elements for variable in a.variables_bound_by(element))
         scope: Scope = {}
@@ -144,7 +140,7 @@ class Compiler:
             self.filter(builder, scope, [one.expression for one in take(pending, final)] if pending else ())
         scope.pop(SOLUTION, None)
         self.filter(builder, scope, [one.expression for one in pending])
-        self.filter(builder, scope, itertools.compress(node.filters, (not one for one in is_movable)))
+        self.filter(builder, scope, itertools.filterfalse(_is_movable, node.filters))
         return scope
 
     def _in_order(self, elements: Sequence[a.Element], given: Scope, scope: Scope) -> Iterable[a.Element]:
@@ -165,22 +161,17 @@ class Compiler:
     def _optional(self, builder: Builder, scope: Scope, element: a.Optional) -> Scope:
         def build(inner: Builder) -> Scope:
             pattern = element.pattern
-            own = [one for one in element.filters if not (a.is_fresh(one) or a.patterns_in(one))]
+            own = filter(_is_movable, element.filters)
             pushed = take([Filter(one, a.mentioned_in([one])) for one in own], pattern.certain)
             merged = self.join(inner, scope, pattern, filters=pushed)
             self.filter(inner, merged, (one for one in element.filters if all(one is not f.expression for f in pushed)))
-            return {
-                v: column
-                for v, column in merged.items()
-                if v in pattern.variables and (v not in scope or scope[v].is_nullable)
-            }
+            new = (variable for variable in pattern.variables if scope.get(variable, UNBOUND).is_nullable)
+            return {variable: merged[variable] for variable in new if variable in merged}
 
         bound = [variable for variable, column in scope.items() if not column.is_nullable]
         fits = self._fits(builder, element.pattern, *(p for one in element.filters for p in a.patterns_in(one)))
-        is_correlated = builder.is_correlated or (
-            fits and self.estimates.growth(element.pattern, bound) <= MOST_MATCHES
-        )
-        found = nesting.optional(builder, build, is_correlated)
+        is_narrow = builder.is_correlated or self.estimates.growth(element.pattern, bound) <= MOST_MATCHES
+        found = nesting.optional(builder, build, fits and is_narrow)
         for variable in found.keys() & scope.keys():
             values, form = in_one_form([found[variable], scope[variable]])
             found[variable] = builder.add(f"coalesce({', '.join(values)})", form, True)
@@ -188,9 +179,8 @@ class Compiler:
 
     def _minus(self, builder: Builder, scope: Scope, element: a.Minus) -> None:
         pattern = element.pattern
-        if not (
-            shared := [variable for variable in pattern.variables if variable in scope and variable != element.graph]
-        ):
+        shared = [variable for variable in pattern.variables if variable in scope and variable != element.graph]
+        if not shared:
             return
 
         def build(inner: Builder) -> Scope:
@@ -226,11 +216,8 @@ class Compiler:
     def _expressions(self, builder: Builder, scope: Scope) -> Expressions:
         def exists(pattern: a.Node) -> str:
             def build(inner: Builder) -> Scope:
-                inner.fixed = builder.fixed | {
-                    v: c
-                    for v, c in scope.items()
-                    if v in pattern.mentioned and (v not in builder.fixed or not c.is_nullable)
-                }
+                own = {variable: column for variable, column in scope.items() if variable in pattern.mentioned}
+                inner.fixed = inner.merge(builder.fixed, own)
                 return self.join(inner, inner.fixed, pattern)
 
             return nesting.exists(builder, build, self._fits(builder, pattern), "EXISTS")
@@ -247,6 +234,15 @@ class Compiler:
         if builder.is_correlated or not (len(builder.chain) and self._wants_few_rows and builder.rows > FEW_ROWS):
             return builder.is_correlated
         return self.estimates.depth(node) <= DEEPEST_SUBQUERY and self.estimates.growth(node, given) <= MOST_MATCHES
+
+
+def _for(node: a.Node, given: Scope) -> Scope:
+    return {variable: column for variable, column in given.items() if variable in node.certain}
+
+
+def _is_movable(condition: a.Expression) -> bool:
+    """Whether a filter may be tested before the end of its group."""
+    return not (a.is_fresh(condition) or a.patterns_in(condition))
 
 
 def _is_product(builder: Builder, given: Scope) -> bool:

@@ -12,20 +12,19 @@ from filterrefine.query.triples import is_visible
 
 
 def grouped(builder: Builder, node: Aggregation, scope: Scope) -> Scope:
-    if node.aggregates:
-        _require_all(builder, "an aggregate")
     builder.refine()
-    chain, is_withheld = builder.chain, bool(node.aggregates and builder.shortfall.gaps)
+    is_withheld = bool(node.aggregates) and _must_withhold(builder, "an aggregate")
     keys = _renamed(builder, {key: scope.get(key, UNBOUND) for key in node.keys})
     values = {variable: _aggregate(builder, aggregate, scope) for variable, aggregate in node.aggregates.items()}
     result = {variable: column._replace(sql=builder.name()) for variable, column in values.items()}
     names = [column.sql for column in keys.values()]
     selected = names + [f"{values[variable].sql} {column.sql}" for variable, column in result.items()]
-    select = f"SELECT {', '.join(selected or [f'count(*) {builder.name()}'])} FROM {chain.last}"
-    chain.select(
-        [*names, *(c.sql for c in result.values())], select + f" GROUP BY {', '.join(names)}" * bool(names) + BARRIER
-    )
-    builder.is_empty, builder.rows = builder.is_empty and bool(keys), builder.rows if keys else 1
+    select = f"SELECT {', '.join(selected or ['count(*)'])} FROM {builder.chain.last}"
+    select += f" GROUP BY {', '.join(names)}" * bool(names)
+    builder.chain.select([column.sql for column in (keys | result).values()], select + BARRIER)
+    if not keys:
+        # The one group has a row even if it is empty.
+        builder.is_empty, builder.rows = False, 1
     if is_withheld:
         builder.where("0")
     return keys | result
@@ -36,9 +35,9 @@ def modified(builder: Builder, node: Select, scope: Scope) -> Scope:
     columns = {variable: scope.get(variable, UNBOUND) for variable in node.columns}
     if not (node.order or node.is_distinct or node.is_sliced):
         return columns
-    if node.order and node.is_sliced:
-        _require_all(builder, "ORDER BY with LIMIT or OFFSET")
     builder.refine()
+    if node.order and node.is_sliced:
+        _must_withhold(builder, "ORDER BY with LIMIT or OFFSET")
     chain, columns = builder.chain, _renamed(builder, columns)
     names = [column.sql for column in columns.values()] or chain.columns[:1]
     limit = f" LIMIT {-1 if node.limit is None else node.limit} OFFSET {node.offset}"
@@ -63,12 +62,12 @@ def modified(builder: Builder, node: Select, scope: Scope) -> Scope:
     return columns
 
 
-def _require_all(builder: Builder, operator: str) -> None:
-    """For an operator that can say nothing true until it has seen every solution."""
-    builder.refine()
+def _must_withhold(builder: Builder, operator: str) -> bool:
+    """Drop all rows if some may be missing, for an operator that can say nothing true until it has seen them all."""
     if builder.shortfall.gaps:
         builder.shortfall.gaps = builder.shortfall.gaps.withholding(operator)
         builder.where("0")
+    return bool(builder.shortfall.gaps)
 
 
 def _renamed(builder: Builder, scope: Scope) -> Scope:

@@ -66,8 +66,9 @@ def test_an_edge_with_several_reasons_is_one_match(data, rows):
         (":p a owl:TransitiveProperty . :a :p :b . :b :p :c .", "a b; a c; b c"),
         (":a :p :b . :c owl:sameAs :a .", "a b; c b"),
         (
-            ":a a [ owl:unionOf (:A :B) ] . :A rdfs:subClassOf [ owl:onProperty :p ; owl:hasValue :b ] ."
-            " :B rdfs:subClassOf [ owl:onProperty :p ; owl:hasValue :b ] . :p a owl:ObjectProperty .",
+            ":a a [ owl:unionOf (:A :B) ] . :A rdfs:subClassOf [ owl:onProperty :q ; owl:hasValue :b ] ."
+            " :B rdfs:subClassOf [ owl:onProperty :r ; owl:hasValue :b ] ."
+            " :q rdfs:subPropertyOf :p . :r rdfs:subPropertyOf :p . :p a owl:ObjectProperty .",
             "a b",
         ),
     ],
