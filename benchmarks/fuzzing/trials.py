@@ -40,7 +40,7 @@ _PLACE = re.compile(r"(?:line (?P<line>\d+), )?column (?P<column>\d+)|line (?P<o
 # Their place is the whole file, or the name that they quote.
 _WHOLE = re.compile(
     r"is not a text file|is XML with the root element|is an HTML page|exceeds a limit of SQLite"
-    r"|^unknown \w+( \w+)? |^the \w+( \w+)? name .* is ambiguous"
+    r"|^unknown \w+( \w+)? |^the \w+( \w+)? name .* is ambiguous|is not valid Unicode text"
 )
 _NODE = re.compile(r'(_|[A-Za-z][\w+.-]*):[^\0- <>"]*')
 
@@ -163,15 +163,17 @@ class Target:
 def _placed(message: str, content: bytes) -> str:
     first = message.partition("\n")[0]
     place = _PLACE.search(first)
+    if len(message) > 2000:
+        return f"a message of {len(message):,} characters: {first[-60:]}"
     if place is None:
         return REFUSED if _WHOLE.search(first) else f"an error without a place: {first[:120]}"
     line, column = int(place["line"] or place["only"] or 1), int(place["column"] or 1)
-    # Wide encodings only make the lines look longer and more.
     lines = content.splitlines() or [b""]
-    longest = max(map(len, lines[line - 1 :] if b"\0" in content else lines[line - 1 : line]), default=0)
+    # In a wide encoding, not every byte that looks like a line end is one.
+    longest = len(content) if b"\0" in content else sum(map(len, lines[line - 1 : line]))
     if not (1 <= line <= len(lines) + 1 and 1 <= column <= (longest + 2 if place["line"] else len(content) + 1)):
         return f"a place outside the text: {first[:120]}"
-    return REFUSED if len(message) < 2000 else f"a message of {len(message):,} characters: {first[-60:]}"
+    return REFUSED
 
 
 def figures(folder: Path, cases: int) -> Iterator[tuple[str, str]]:
