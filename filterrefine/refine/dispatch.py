@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 # This process checks islands for this long before it starts local workers, which takes about as long.
 HEAD_START_SECONDS = 0.15
-# It cuts this many members before workers take over, and more where they must first copy a query's bounds.
+# Each time it has cut this many members, it looks whether the workers are short of islands. If so they take over, but
+# where they must first copy a query's bounds, only once enough members were cut for those rows.
 FEWEST_MEMBERS, ROWS_FOR_EACH_MEMBER = 1_000, 20
 MEMBERS_IN_BATCH = 1_000
 WORKERS_CUT = "workers cutting"
@@ -50,7 +51,8 @@ class Dispatcher:
         self._is_parallel = bool(self._scheduler) or (self._jobs > 1 and _can_start())
         self._head_start = 0 if self._scheduler else HEAD_START_SECONDS
         self._started: Workers | None = None
-        self._members_cut = 0
+        self._members_cut, self._next_look = 0, FEWEST_MEMBERS
+        self._checks: list[Any] = []  # the futures that were unfinished at the last look, and the later ones
         self._may_share, self._is_shared = self._is_parallel and cutter is not None, False
 
     @property
@@ -66,7 +68,7 @@ class Dispatcher:
 
     def workers_cut(self) -> bool:
         """Whether requests now go to the workers. The first call at which that pays gives them the layer."""
-        if self._may_share and self._members_cut >= self._members_to_cut:
+        if self._may_share and self._members_cut >= self._next_look and self._is_bottleneck():
             from filterrefine.refine.sharing import shared_layer
             from filterrefine.refine.worker import packed
 
@@ -77,11 +79,14 @@ class Dispatcher:
                 self._is_shared = True
         return self._is_shared
 
-    @cached_property
-    def _members_to_cut(self) -> int:
+    def _is_bottleneck(self) -> bool:
+        """While checks queue up, cutting here delays nothing, and spares the workers a second cut."""
+        self._next_look = self._members_cut + FEWEST_MEMBERS
+        self._checks = [future for future in self._checks if not future.done()]
+        if self._checks and len(self._checks) > self._workers.size:
+            return False
         base = self._cutter.layer.base if self._cutter else None
-        rows = sum(nodes for _, _, nodes in base.labels.counts) if base else 0
-        return max(FEWEST_MEMBERS, rows // ROWS_FOR_EACH_MEMBER)
+        return not base or self._members_cut >= sum(nodes for _, _, nodes in base.labels.counts) // ROWS_FOR_EACH_MEMBER
 
     def identified(self, items: Iterable[Item], context: CallContext) -> Iterator[Identified]:
         """In their order. Once workers cut, all further items must be requests."""
@@ -137,12 +142,15 @@ class Dispatcher:
         rest = items[len(known) :]
         if not rest or context.deadline.passed():
             return Receipt(known + list(map(cut_short, rest)))
-        return Receipt(known, rest, self._send("check", rest, context))
+        self._checks.append(future := self._send("check", rest, context))
+        return Receipt(known, rest, future)
 
     def collect(self, receipts: list[Receipt], context: CallContext) -> list[Verdict]:
         """The verdicts on all items, in their order. Islands that a worker could not cut are cut here."""
         while any(receipt.items for receipt in receipts):
             receipts = [self._redeemed(receipt, context) if receipt.items else receipt for receipt in receipts]
+        # An empty queue tells nothing until it has had time to fill again.
+        self._checks, self._next_look = [], self._members_cut + FEWEST_MEMBERS
         return [verdict for receipt in receipts for verdict in receipt.known]
 
     def _redeemed(self, receipt: Receipt, context: CallContext) -> Receipt:

@@ -216,6 +216,14 @@ def test_a_worker_of_another_release_does_not_read(diagnosis, store, monkeypatch
     assert batches["identify", "served"] == 0
 
 
+@pytest.mark.parametrize("is_behind", [False, True])
+def test_the_query_goes_on_cutting_while_checks_queue_up(diagnosis, store, monkeypatch, batches, is_behind):
+    monkeypatch.setattr(dispatch, "FEWEST_MEMBERS", 100)
+    monkeypatch.setattr(Future, "done", lambda self: not is_behind)
+    assert watched(store) == diagnosis.watched
+    assert (batches["identify", "served"] == 0) == is_behind
+
+
 def test_a_load_and_a_temporary_store_are_not_shared(diagnosis, tmp_path, batches):
     with KnowledgeBase.open(tmp_path / "kb.db", jobs=2) as kb:
         kb.load(write_turtle(tmp_path / "first.ttl", ":a a :A ."))
