@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from filterrefine.bounds.labels import LabelSets
 from filterrefine.bounds.layer import Layer
@@ -10,6 +10,7 @@ from filterrefine.store.sql import DIRECTIONS, id_list, union
 from sroiq.clauses import NO_NAMES, ONLY_TOP, Names
 
 CHANGED = "changed"
+_ABSORBED_AT_ONCE = 3000
 
 
 class Propagation:
@@ -96,17 +97,24 @@ class Propagation:
             FROM (SELECT id, group_concat(message) messages FROM inbox GROUP BY id)
             CROSS JOIN {layer.labels.table} USING (id)
         """)
-        grown = layer.store.executemany("INSERT INTO frontier VALUES (?, ?, ?)", self._grown(received))
+        has_grown = False
+        while rows := received.fetchmany(_ABSORBED_AT_ONCE):
+            grown = self._grown(rows)
+            layer.store.insert_flat("frontier", 3, grown)
+            has_grown |= bool(grown)
         layer.store.execute("DELETE FROM inbox")
-        return grown.rowcount > 0
+        return has_grown
 
-    def _grown(self, received: Iterable[tuple[int, int, int, str]]) -> Iterator[tuple[int, int, int]]:
-        outcomes = self._outcomes
+    def _grown(self, received: Iterable[tuple[int, int, int, str]]) -> list[int]:
+        """The values of the rows for `frontier`."""
+        outcomes, grown = self._outcomes, list[int]()
         for node, lower, upper, messages in received:
             key = lower, upper, messages
             outcome = outcomes[key] if key in outcomes else outcomes.setdefault(key, self._outcome(*key))
             if outcome:
-                yield node, *outcome
+                grown.append(node)
+                grown += outcome
+        return grown
 
     def _outcome(self, lower: int, upper: int, messages: str) -> tuple[int, int] | None:
         names_of = self.layer.labels.sets.names_of

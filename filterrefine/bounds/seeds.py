@@ -88,15 +88,31 @@ class LowerSeeds:
         layer.store.include(
             "inbox", f"SELECT t.s, r.message FROM {classes} WHERE t.p IN {id_list(layer.words.types)} AND t.o = r.id"
         )
+        # Many edges say only that their end is an individual, which is seldom news once the other seeds are in.
+        top = None if scope or layer.base or layer.edges.has_equalities else self._propagation.messages.id_of(ONLY_TOP)
         for table in layer.edges.tables:
             for place in self._places:
-                layer.store.include("inbox", self._from_edges(table, place, scope))
+                others = "" if top is None else f" AND r.message != {top}"
+                layer.store.include("inbox", self._from_edges(table, place, scope) + others)
         self._propagation.give(_tested_values(layer, scope, undecided=False))
         if layer.edges.has_equalities:
             members = "FROM inbox WHERE EXISTS (SELECT 1 FROM same WHERE same.id = inbox.id)"
             layer.store.include("inbox", f"SELECT {rep('inbox.id')}, message {members}")
             layer.store.execute(f"DELETE {members}")
         layer.store.include(layer.labels.table, "SELECT DISTINCT id, 0, 0 FROM inbox")
+        if top is not None:
+            self._queue_strangers(top)
+
+    def _queue_strangers(self, top: int) -> None:
+        """Add the individuals whose only seed is the message `top`."""
+        store = self._layer.store
+        strangers = store.scratch("strangers")
+        for table in self._layer.edges.tables:
+            for place in self._places:
+                is_new = f"r.message = {top} AND +t.{_PLACES[place][0]} NOT IN (SELECT id FROM node)"
+                store.include(strangers, f"SELECT id FROM ({self._from_edges(table, place, None)} AND {is_new})")
+        store.include("inbox", f"SELECT id, {top} FROM {strangers}")
+        store.include("node", f"SELECT id, 0, 0 FROM {strangers}")
 
     @staticmethod
     def _from_edges(table: str, place: int, scope: str | None) -> str:
@@ -111,7 +127,7 @@ class LowerSeeds:
         if place == _OBJECT:
             condition = "t.o > 0"
         return f"""
-            SELECT t.{column}, r.message
+            SELECT t.{column} id, r.message
             FROM edge_rule r CROSS JOIN {table} t
             WHERE r.place = {place} AND t.p = r.p AND {condition}
         """

@@ -23,6 +23,7 @@ from filterrefine.store import dictionary, quads
 from filterrefine.store.compiling import Compiler, caveats, distinct
 from filterrefine.store.format import DERIVATION_VERSION, TRIPLE_INDEX, create_asserted, reset_derived
 from filterrefine.store.graph_names import graph_name
+from filterrefine.store.indexing import insert_staged
 from filterrefine.store.staging import Staging
 from filterrefine.store.store import Store
 from filterrefine.store.vocabulary import BUILT_IN_TERMS
@@ -49,7 +50,7 @@ def load(
 ) -> int:
     """Returns how many statements were new to their graphs. The sources' flaws become the context's warnings."""
     staging = Staging(store, context.progress)
-    with _in_time(store, context, "load"):
+    with staging.growing_cache(), _in_time(store, context, "load"):
         lowest = store.scalar("SELECT min(min(id), 0) FROM term")
         with context.stage("reading"):
             name = "" if graph is None else graph_name(store, graph, sources, context.warnings)
@@ -84,12 +85,10 @@ def _add(store: Store, staging: Staging, new_literals_below: int, strict: bool, 
     with context.stage("indexing"):
         context.progress("indexing", 0, None)
         placed = quads.add_staged(store) if staging.has_graphs or store.has_rows("named_graph") else None
-        if is_first:
-            execute("DROP INDEX IF EXISTS triple_by_object")
-        else:
+        if not is_first:
             execute(f"DELETE FROM staged WHERE {quads.IS_STORED}")
-        added = execute("INSERT OR IGNORE INTO triple SELECT p, s, o FROM staged ORDER BY p, s, o").rowcount
-        execute(TRIPLE_INDEX)
+        added = insert_staged(store, staging.count)
+        staging.release_cache()
     try:
         _follow(store, added, context, new_literals_below)
     except LimitError as error:
@@ -104,7 +103,7 @@ def _add(store: Store, staging: Staging, new_literals_below: int, strict: bool, 
 def remove(store: Store, sources: Sequence[Source], context: CallContext, graph: str | None = None) -> int:
     """Returns the number of statements that were in their graphs. Without sources, all of `graph` goes."""
     staging, emptied = Staging(store, context.progress), list[int]()
-    with _in_time(store, context, "removal"):
+    with staging.growing_cache(), _in_time(store, context, "removal"):
         with context.stage("reading"):
             name = "" if graph is None else graph_name(store, graph, sources, context.warnings)
             staging.for_removal(sources, name)
@@ -116,6 +115,7 @@ def remove(store: Store, sources: Sequence[Source], context: CallContext, graph:
         else:
             store.execute(f"DELETE FROM staged WHERE g IS NOT 0 OR NOT {quads.IS_STORED}")
         removed = store.execute("DELETE FROM triple WHERE (p, s, o) IN (SELECT p, s, o FROM staged)").rowcount
+        staging.release_cache()
         _follow(store, -removed, context)
     conclude(store, context)
     store.add_ids(store.scratch("emptied"), emptied)

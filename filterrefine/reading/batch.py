@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from operator import itemgetter
 
+from filterrefine.reading.numbered import Numbered
 from filterrefine.terms import Triple
-
-# A triple, or in a named graph a triple followed by the graph's name.
-Statement = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -23,18 +21,32 @@ class Batch:
     is_closed: bool = False  # no other batch has any of these blank nodes
     named: list[Triple] = field(default_factory=list)  # of any sort, in named graphs
     graphs: list[str] = field(default_factory=list)  # the graph of each of those
+    plain: Numbered | None = None  # further links and values
 
     def __len__(self) -> int:
-        return len(self.links) + len(self.values) + len(self.blanks) + len(self.named)
+        listed = len(self.links) + len(self.values) + len(self.blanks) + len(self.named)
+        return listed + (self.plain.size if self.plain else 0)
 
 
 # Another parser starts over. The triples so far were right, but its blank nodes will have other labels.
 RESTART = Batch([], [], [])
 
 
+def spelt_out(batch: Batch, indexes: Collection[int] | None = None) -> Batch:
+    """With the `plain` triples in its lists: all of them, or those that have a term with one of these indexes."""
+    if not batch.plain:
+        return batch
+    plain, triples = (None, list(batch.plain.unnamed())) if indexes is None else batch.plain.without(indexes)
+    links = [triple for triple in triples if triple[2][0] != '"']
+    values = [triple for triple in triples if triple[2][0] == '"']
+    return replace(batch, links=links + batch.links, values=values + batch.values, plain=plain)
+
+
 def merged(batch: Batch) -> Batch:
     """With all its triples in the unnamed graph."""
-    return batch_of(batch.links + batch.values + batch.blanks + batch.named) if batch.named else batch
+    if not batch.named:
+        return batch
+    return replace(batch_of(batch.links + batch.values + batch.blanks + batch.named), plain=batch.plain)
 
 
 def batched(triples: Iterable[Triple], size: int) -> Iterator[Batch]:

@@ -16,8 +16,8 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
-from filterrefine.reading.batch import Statement
 from filterrefine.reading.canonical import canonical, canonical_quads, digest_of
+from filterrefine.reading.numbered import Statement
 from filterrefine.reading.vocabulary import TYPE
 from filterrefine.terms import is_blank, is_literal
 from sroiq.concepts import OWL

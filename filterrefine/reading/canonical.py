@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 
-from filterrefine.reading.batch import Statement
+from filterrefine.reading.numbered import Statement
 from filterrefine.terms import is_blank
 
 # Refinement stops after about this many visits of an edge, since a long ring would take quadratic time.

@@ -12,10 +12,11 @@ from operator import itemgetter
 from typing import cast
 
 from filterrefine.errors import InputError
-from filterrefine.reading.batch import RESTART, Batch, Statement, batched, merged
+from filterrefine.reading.batch import RESTART, Batch, batched, merged, spelt_out
 from filterrefine.reading.blanks import BlankTriples
 from filterrefine.reading.flaws import Flaw, Flaws
-from filterrefine.reading.literals import check_literals
+from filterrefine.reading.literals import check_literals, needs_check
+from filterrefine.reading.numbered import Numbered, Statement, numbered
 from filterrefine.reading.prefixes import with_usual_prefixes
 from filterrefine.reading.sources import Source
 from filterrefine.reading.spelling import Spelling
@@ -32,6 +33,7 @@ _PARSED_AT_ONCE = 1000  # few enough to stay in the processor's cache while they
 _ONTOLOGY, _IMPORTS, _VERSION = OWL + "Ontology", OWL + "imports", OWL + "versionIRI"
 _REFERENCES = names(OWL, "imports priorVersion backwardCompatibleWith incompatibleWith")
 _HEADER_PREDICATES = _REFERENCES | {_VERSION}
+_HEADER_TERMS = _HEADER_PREDICATES | {_ONTOLOGY}
 
 
 class Document:
@@ -74,18 +76,29 @@ class Document:
 
         Those with blank nodes may come last, and a triple may come twice.
         """
-        parsed = map(merged, self._parsed(min(size, _PARSED_AT_ONCE)))
+        parsed = map(spelt_out, map(merged, self._parsed(min(size, _PARSED_AT_ONCE))))
         return cast("Iterator[list[Triple]]", self._labelled(parsed, size, deadline, ""))
 
-    def statements(self, size: int, deadline: Deadline = NEVER, graph: str = "") -> Iterator[list[Statement]]:
-        """Like `batches`, but with the graphs kept. What the document puts in no named graph goes into `graph`."""
-        for statements in self._labelled(self._parsed(min(size, _PARSED_AT_ONCE)), size, deadline, graph):
-            self._note_graphs(statements)
-            yield statements
+    def statements(
+        self, size: int, deadline: Deadline = NEVER, graph: str = "", *, merges: bool = False
+    ) -> Iterator[Numbered]:
+        """Like `batches`, but numbered, and with the graphs kept unless it `merges` them.
+
+        What the document puts in no named graph goes into `graph`.
+        """
+        parsed = self._parsed(size)
+        for part in self._labelled(map(merged, parsed) if merges else parsed, size, deadline, graph):
+            if isinstance(part, list):
+                self._note_graphs(part)
+                part = numbered(part)
+            elif self._first_graph is None:
+                self._first_graph = graph
+            self.spelling.check(part.terms, part.statements())
+            yield part
 
     def _labelled(
         self, batches: Iterator[Batch], size: int, deadline: Deadline, graph: str
-    ) -> Iterator[list[Statement]]:
+    ) -> Iterator[list[Statement] | Numbered]:
         def placed(triples: list[Triple]) -> Sequence[Statement]:
             return [(*triple, graph) for triple in triples] if graph else triples
 
@@ -98,6 +111,8 @@ class Document:
                         self.flaws.forget(Flaw.ILL_TYPED)
                     for part in (batch.values, batch.blanks, batch.named):
                         check_literals(part, self.source.name, self.source.base, self.flaws, self.spelling)
+                    if batch.plain and batch.plain.size:
+                        yield batch.plain.in_graph(graph) if graph else batch.plain
                     ready += placed(batch.links + batch.values)
                     if batch.is_closed:
                         ready += blanks.labelled_at_once(placed(batch.blanks))
@@ -126,6 +141,8 @@ class Document:
 
     def _parsed(self, size: int) -> Iterator[Batch]:
         for batch in self._batches_of_syntax(size):
+            if batch.plain:
+                batch = spelt_out(batch, _needing_care(batch.plain.terms))
             for part in (batch.links, batch.blanks, batch.named):
                 self._note_header(part)
             yield batch
@@ -135,7 +152,7 @@ class Document:
         if syntax in TRANSLATED:
             from filterrefine.reading.owl import owl_batches
 
-            yield from owl_batches(self.source, syntax, self.prefixes, size)
+            yield from owl_batches(self.source, syntax, self.prefixes, min(size, _PARSED_AT_ONCE))
         elif syntax != Syntax.EMPTY:
             yield from with_usual_prefixes(partial(self._rdf_batches, syntax, size), self.source, syntax, self.flaws)
 
@@ -165,3 +182,9 @@ class Document:
                 if (predicate in _HEADER_PREDICATES or (predicate == TYPE and object_ == _ONTOLOGY))
                 and not (is_blank(object_) or is_literal(object_))
             )
+
+
+def _needing_care(terms: list[str]) -> list[int]:
+    """The indexes of the terms whose statements may belong to the header, or have a flawed literal."""
+    found = [index for index, term in enumerate(terms) if term[-1] == ">" and needs_check(term)]
+    return found + [terms.index(term) for term in _HEADER_TERMS.intersection(terms)]

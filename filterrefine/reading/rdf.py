@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+from array import array
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -17,18 +18,22 @@ from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, RdfFor
 
 from filterrefine import limits
 from filterrefine.errors import InputError
-from filterrefine.reading.batch import RESTART, Batch, batched
+from filterrefine.reading.batch import RESTART, Batch, batched, spelt_out
 from filterrefine.reading.iris import are_clean, is_absolute, resolved
+from filterrefine.reading.numbered import Numbered, numbering
+from filterrefine.reading.plain_lines import END, NotLinesError, line_groups, split_plain
 from filterrefine.reading.plain_xml import UnusualError, has_broken_values, plain_xml
 from filterrefine.reading.sources import Source
 from filterrefine.reading.syntax import Syntax
 from filterrefine.reading.text import Position, error_at
+from filterrefine.terms import Triple
 
 _POSITION_PREFIX = re.compile(r"Parser error (?:at|between) line [^:]*: ")
 _HAS_GRAPHS = "Named graphs are not allowed"
 _TRIPLE_TERMS = "it has the triple terms of RDF 1.2 or RDF-star, which OWL 2 gives no meaning"
 # Triple terms are refused anyway, but thousands inside each other would overflow the parser's stack first.
 _MOST_TRIPLE_TERMS = 1000
+_MOST_UNUSUAL = 0.5  # of the first lines, for splitting off the plain ones to save time
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+(?:"|(\\?)\Z)|[\[\]{}]', re.DOTALL)
 _WELL_TAGGED = re.compile(r'"(?:[^"\\]++|\\.)*+"(?:@[a-z]+(?:--?[a-z0-9]+)*|\^\^<[^"]*>)?')
 _JSON_LEVELS = {"[": 1, "{": 1, "]": -1, "}": -1}
@@ -78,7 +83,8 @@ class RdfReader:
         is_checked = False
         try:
             for batch in self._parse(plain_xml(self._source, self._prefixes), RdfFormat.RDF_XML):
-                if not is_checked and re.search(r"\\[nt]", "".join(map(itemgetter(2), batch.values + batch.blanks))):
+                terms = chain(map(itemgetter(2), batch.values + batch.blanks), batch.plain.terms if batch.plain else ())
+                if not is_checked and re.search(r"\\[nt]", "".join(terms)):
                     if has_broken_values(self._source):
                         raise UnusualError
                     is_checked = True
@@ -98,7 +104,7 @@ class RdfReader:
                 deque(self._parse(_shallow_json(self._source), format_, has_graphs=True), 0)
             except SyntaxError:
                 format_ = RdfFormat.JSON_LD
-        for batch in self._parse(_shallow_json(self._source), format_, has_graphs=True):
+        for batch in map(spelt_out, self._parse(_shallow_json(self._source), format_, has_graphs=True)):
             dropped += len(batch)
             batch.graphs[:] = compress(batch.graphs, map(itemgetter(1), batch.named))
             for triples in (batch.links, batch.values, batch.blanks, batch.named):
@@ -114,6 +120,13 @@ class RdfReader:
             raise InputError(f"{self._source.name} is JSON but not JSON-LD: no @context maps its keys to IRIs")
 
     def _turtle(self) -> Iterator[Batch]:
+        if self._syntax == Syntax.LINES:
+            try:
+                yield from self._lines()
+                return
+            except (NotLinesError, SyntaxError):
+                # The parsers below see the whole text, so they know the place of a mistake.
+                yield RESTART
         errors = []
         for format_ in (RdfFormat.N_QUADS, RdfFormat.TRIG) if self._syntax == Syntax.LINES else (RdfFormat.TRIG,):
             try:
@@ -123,6 +136,21 @@ class RdfReader:
                 errors.append(error)
                 yield RESTART
         raise max(reversed(errors), key=lambda error: (error.lineno or 0, error.offset or 0))
+
+    def _lines(self) -> Iterator[Batch]:
+        groups = line_groups(_few_triple_terms(self._source), self._size)
+        for number, lines in enumerate(groups):
+            plain, others = split_plain(lines)
+            if not number and len(others) > _MOST_UNUSUAL * len(lines):
+                raise NotLinesError
+            text = END.join([*others, ""])
+            try:
+                # Only the strict parser shows that no term goes on into a line that was taken for a triple.
+                quads = list(pyoxigraph.parse(text, RdfFormat.N_TRIPLES))
+            except (SyntaxError, MemoryError):
+                yield from self._parse([END.join([*lines, ""])], RdfFormat.N_QUADS)
+            else:
+                yield replace(spelt_out(self._batch(quads, may_be_relative=False)), plain=plain)
 
     def _triples_or_quads(self, format_: RdfFormat) -> Iterator[Batch]:
         """Asking each statement for its graph takes time, so that starts only when the parser has met one."""
@@ -171,23 +199,28 @@ class RdfReader:
         return replace(self._batch(unnamed, may_be_relative), named=named, graphs=graphs)
 
     def _batch(self, quads: Iterable[Quad], may_be_relative: bool) -> Batch:
-        batch = Batch([], [], [])
-        link, value, blank = batch.links.append, batch.values.append, batch.blanks.append
+        numbers, indexes, blanks = numbering(), list[int](), list[Triple]()
         predicate = cache(self._predicate)
         for quad in quads:
             subject, object_ = quad.subject, quad.object
             if type(subject) is NamedNode:
                 if type(object_) is NamedNode:
-                    link((subject.value, quad.predicate.value, object_.value))
+                    indexes += numbers[subject.value], numbers[quad.predicate.value], numbers[object_.value]
                     continue
                 if type(object_) is Literal:
-                    value((subject.value, quad.predicate.value, str(object_)))
+                    indexes += numbers[subject.value], numbers[quad.predicate.value], numbers[object_]
                     continue
-            blank((self._term(subject), predicate(quad.predicate.value), self._term(object_)))
-        iris = [*chain.from_iterable(batch.links), *map(itemgetter(0), batch.values), *map(itemgetter(1), batch.values)]
-        if not are_clean(iris, may_be_relative):
-            batch.links[:] = [(self._iri(s), predicate(p), self._iri(o)) for s, p, o in batch.links]
-            batch.values[:] = [(self._iri(s), predicate(p), o) for s, p, o in batch.values]
+            blanks.append((self._term(subject), predicate(quad.predicate.value), self._term(object_)))
+        terms = list(numbers)
+        plain = Numbered(list(map(str, terms)), array("i", indexes), array("i"))
+        if are_clean([term for term in terms if type(term) is str], may_be_relative):
+            return Batch([], [], blanks, plain=plain)
+        batch = Batch([], [], blanks)
+        for (s, p, o), index in zip(plain.unnamed(), indexes[2::3], strict=True):
+            if type(terms[index]) is Literal:
+                batch.values.append((self._iri(s), predicate(p), o))
+            else:
+                batch.links.append((self._iri(s), predicate(p), self._iri(o)))
         return batch
 
     def _term(self, term: object) -> str:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from filterrefine.reading.batch import Statement
 from filterrefine.reading.flaws import Flaw, Flaws
+from filterrefine.reading.numbered import Statement
 from filterrefine.reading.vocabulary import DEFINED, is_misspelt, shown, shown_triple
 from filterrefine.terms import STANDARD_PREFIXES, Triple
 
@@ -22,14 +22,14 @@ class Spelling:
 
     def check(self, terms: Iterable[str], statements: Iterable[Statement]) -> None:
         """`terms` are the distinct terms of the statements. The names of graphs are left alone."""
-        odd = {term for term in terms if term.startswith(_SUSPECT) and term not in self._seen and _is_odd(term)}
+        odd = {term for term in terms if term.startswith(_SUSPECT) and term not in self._seen and is_odd(term)}
         for s, p, o, *_ in statements if odd else ():
             for term in (s, p, o):
                 if term in odd:
                     self.check_name(term, (s, p, o))
 
     def check_name(self, iri: str, triple: Triple) -> None:
-        if iri in self._seen or not _is_odd(iri):
+        if iri in self._seen or not is_odd(iri):
             return
         self._seen.add(iri)
         place = f"in {shown_triple(triple)}"
@@ -41,7 +41,7 @@ class Spelling:
             self._flaws.note(Flaw.MADE_UP_NAME, f"{self._file}: there is no {shown(iri)}, {place}{advice}")
 
 
-def _is_odd(iri: str) -> bool:
+def is_odd(iri: str) -> bool:
     return iri.startswith(_SCHEMES) or is_misspelt(iri)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from filterrefine.context import CallContext
 from filterrefine.engine.engine import Engine
 from filterrefine.filter.atoms import PropertyAtom, Variable
-from filterrefine.reading.batch import Statement
+from filterrefine.reading.numbered import Statement
 from filterrefine.services.output import Output, name_of, writing_to
 from filterrefine.store.vocabulary import SAME_AS
 from filterrefine.terms import RDF_TYPE, Triple

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
@@ -14,6 +14,7 @@ from sroiq.deadline import NEVER, Deadline
 
 # Of SQLite's virtual machine between two looks at the clock: about a millisecond.
 STEPS = 50_000
+_ROWS = 300  # for one INSERT
 _DISTANT = Deadline(1e12)
 
 
@@ -89,6 +90,16 @@ class Database:
     def include(self, table: str, select: str) -> int:
         """Add rows to a table, and count the new ones."""
         return self.execute(f"INSERT OR IGNORE INTO {table} {select}").rowcount
+
+    def insert_flat(self, target: str, width: int, values: Sequence[int | None]) -> None:
+        """Add rows whose values follow one another. This takes a third of the time of a statement for each row."""
+        insert, row = f"INSERT INTO {target} VALUES ", f"({','.join('?' * width)})"
+        step = width * _ROWS
+        full = len(values) // step * step
+        if full:
+            self.executemany(insert + ",".join([row] * _ROWS), (values[at : at + step] for at in range(0, full, step)))
+        if full < len(values):
+            self.executemany(insert + row, (values[at : at + width] for at in range(full, len(values), width)))
 
     def add_ids(self, table: str, ids: Iterable[int]) -> None:
         self.executemany(f"INSERT OR IGNORE INTO {table} VALUES (?)", zip(ids))

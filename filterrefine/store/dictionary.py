@@ -4,36 +4,46 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
+from itertools import compress, count
+from operator import not_
 
+from filterrefine.reading.plain_literals import plain_spelling
 from filterrefine.store.opaque import StoredLiterals, literals_of
 from filterrefine.store.store import Store
 from filterrefine.store.vocabulary import BUILT_IN_TERMS
 from filterrefine.terms import literal_term, term_literal
 
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
+_EXTREMES = """
+    SELECT min(0, coalesce((SELECT min(id) FROM term), 0)), max(0, coalesce((SELECT max(id) FROM term), 0))
+"""
+
 
 def look_up(store: Store, texts: Sequence[str]) -> list[int]:
     """The id of each text, or 0 where the store has none."""
-    rows = store.execute(
-        "SELECT coalesce(term.id, 0) FROM json_each(?) j LEFT JOIN term ON term.text = j.value",
-        (json.dumps(texts, ensure_ascii=False),),
-    )
-    return [term for (term,) in rows]
+    select = "SELECT json_group_array(coalesce(term.id, 0)) FROM json_each(?) j LEFT JOIN term ON term.text = j.value"
+    ids: list[int] = json.loads(store.scalar(select, _as_json(texts)))
+    return ids
 
 
 def intern(store: Store, texts: Sequence[str]) -> list[int]:
     """The ids of distinct texts, adding those that are new."""
     ids = look_up(store, texts)
-    lowest = min(0, store.scalar("SELECT min(id) FROM term") or 0)
-    highest = max(0, store.scalar("SELECT max(id) FROM term") or 0)
-    new = []
-    for position, text in enumerate(texts):
-        if not ids[position]:
-            if text[0] == '"':
-                ids[position] = lowest = lowest - 1
-            else:
-                ids[position] = highest = highest + 1
-            new.append((ids[position], text))
-    store.executemany("INSERT INTO term VALUES (?, ?)", new)
+    if all(ids):
+        return ids
+    lowest, highest = store.execute(_EXTREMES).fetchone()
+    literals, others = list[str](), list[str]()
+    for position in compress(count(), map(not_, ids)):
+        if (text := texts[position])[0] == '"':
+            literals.append(text)
+            ids[position] = lowest - len(literals)
+        else:
+            others.append(text)
+            ids[position] = highest + len(others)
+    # With OR FAIL, SQLite keeps no journal to undo the one statement. Any failure undoes the whole transaction.
+    insert = "INSERT OR FAIL INTO term SELECT ? + key, value FROM json_each(?)"
+    store.execute(insert, (lowest - len(literals), _as_json(literals[::-1])))
+    store.execute(insert, (highest + 1, _as_json(others)))
     return ids
 
 
@@ -41,6 +51,8 @@ def canonical(literals: StoredLiterals, text: str) -> str | None:
     """The one spelling of a literal's value; None if it is ill-typed or has an unknown datatype."""
     if not text.endswith(">"):
         return text
+    if spelling := plain_spelling(text):
+        return spelling
     from sroiq.datatypes import is_supported, literal_of, placed_value
 
     literal = literals.defined(term_literal(text))

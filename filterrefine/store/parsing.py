@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import os
-from array import array
-from collections import defaultdict
-from collections.abc import Generator, Iterable, Sequence
-from itertools import chain, count
+from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 from filterrefine.collecting import rarer_collections
 from filterrefine.errors import FilterRefineError, InputError
-from filterrefine.reading.batch import Statement
 from filterrefine.reading.documents import TRANSLATED, Document
 from filterrefine.reading.flaws import Flaw, Flaws
+from filterrefine.reading.numbered import Numbered
 from filterrefine.reading.sources import Source
 from sroiq.deadline import NEVER, Deadline, OutOfTimeError
 
@@ -32,14 +29,6 @@ class Placement(NamedTuple):
     merges: bool = False  # whether all go into the unnamed graph, as they did in format 1
 
 
-class Batch(NamedTuple):
-    """Statements as indexes into `terms`."""
-
-    terms: list[str]
-    triples: array[int]  # of the unnamed graph: subject, predicate and object in turn
-    quads: array[int]  # the others: those three and the graph
-
-
 class Summary(NamedTuple):
     """Follows the last batch of each source."""
 
@@ -49,7 +38,7 @@ class Summary(NamedTuple):
     flaws: Flaws
 
 
-Messages = Generator[Batch | Summary, None, None]
+Messages = Generator[Numbered | Summary, None, None]
 
 
 def parse(sources: Sequence[Source], placement: Placement, deadline: Deadline = NEVER) -> Messages:
@@ -75,6 +64,7 @@ def _parse_apart(sources: Sequence[Source], placement: Placement, deadline: Dead
 
     with processes.start(serve) as parser:
         assert parser.stdin and parser.stdout
+        processes.widen(parser.stdout)
         try:
             pickle.dump((sources, placement, deadline.remaining()), parser.stdin)
             parser.stdin.close()
@@ -93,34 +83,13 @@ def _parse_apart(sources: Sequence[Source], placement: Placement, deadline: Dead
 def _parse_here(sources: Sequence[Source], placement: Placement, deadline: Deadline) -> Messages:
     for source in sources:
         document, is_empty = Document(source), True
-        parts: Iterable[Sequence[Statement]] = (
-            document.batches(BATCH_TRIPLES, deadline)
-            if placement.merges
-            else document.statements(BATCH_TRIPLES, deadline, placement.graph)
-        )
-        for statements in parts:
-            batch = _numbered(statements)
-            document.spelling.check(batch.terms, statements)
+        for batch in document.statements(BATCH_TRIPLES, deadline, placement.graph, merges=placement.merges):
             is_empty = False
             yield batch
         if is_empty:
             document.flaws.note(Flaw.EMPTY, f"{source.name} is empty")
         ontologies = {(iri, graph) for iri in document.ontologies for graph in document.graphs_of(iri)}
         yield Summary(dict(document.prefixes), ontologies, set(document.imports), document.flaws)
-
-
-def _numbered(statements: Sequence[Statement]) -> Batch:
-    numbers: dict[str, int] = defaultdict(count().__next__)
-
-    def encoded(part: Iterable[Statement]) -> array[int]:
-        return array("i", map(numbers.__getitem__, chain.from_iterable(part)))
-
-    triples, quads = encoded(statements), array("i")
-    if len(triples) == 4 * len(statements):
-        triples, quads = quads, triples
-    elif len(triples) > 3 * len(statements):
-        triples, quads = (encoded(one for one in statements if len(one) == width) for width in (3, 4))
-    return Batch(list(numbers), triples, quads)
 
 
 @rarer_collections()

@@ -10,8 +10,10 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
-from typing import BinaryIO
+from contextlib import suppress
+from typing import IO, BinaryIO
 
+_PIPE_BYTES = 1 << 20
 # The parent deals with Ctrl-C, which reaches the whole group of processes.
 _PROGRAM = """
 import signal, sys
@@ -33,6 +35,15 @@ def start(main: Callable[[], object]) -> subprocess.Popen[bytes]:
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(str(path) or "." for path in sys.path)}
     command = [sys.executable, "-P", "-c", program]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+
+
+def widen(pipe: IO[bytes]) -> None:
+    """Let the writer get ahead of the reader, where the system allows that."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def pipes_to_parent() -> tuple[BinaryIO, BinaryIO]:

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import json
+import sqlite3
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from itertools import chain
 
 from filterrefine.options import Progress
 from filterrefine.reading.blanks import GRAPH_MARK
 from filterrefine.reading.flaws import Flaw, Flaws
 from filterrefine.reading.imports import Imports
+from filterrefine.reading.numbered import Numbered
 from filterrefine.reading.sources import Source
 from filterrefine.schema import Malformation
-from filterrefine.store import dictionary, quads
-from filterrefine.store.parsing import Batch, Placement, Summary, parse
+from filterrefine.store import dictionary, files, quads
+from filterrefine.store.parsing import Placement, Summary, parse
 from filterrefine.store.store import Store
 from filterrefine.terms import Triple, is_blank
 
-_ROWS = 300  # for one INSERT
+# The page cache grows by its usual size with each so many statements.
+STATEMENTS_FOR_A_CACHE = 8_000_000
+_MOST_CACHES = 6
 _FORGET_DOCUMENT = """
     DELETE FROM document
     WHERE g = ?2 AND (
@@ -37,9 +41,28 @@ class Staging:
         self._names: list[str] = []
         self._ends: list[int] = []  # the last rowid of each source
         self._noted: set[Malformation] = set()
+        self._cache_kib = files.CACHE_KIB
         self.count = 0
         self.has_graphs = False  # whether a staged statement is in a named graph
         store.scratch("staged", "(s INTEGER, p INTEGER, o INTEGER, g INTEGER DEFAULT 0)")
+
+    @contextmanager
+    def growing_cache(self) -> Iterator[None]:
+        """For the block that stages: the page cache keeps up with the terms and statements, which come in any order."""
+        try:
+            yield
+        finally:
+            with suppress(sqlite3.Error):
+                self.release_cache()
+
+    def release_cache(self) -> None:
+        """A sort takes as much memory again as the cache has."""
+        self._set_cache(files.CACHE_KIB)
+
+    def _set_cache(self, kib: int) -> None:
+        if kib != self._cache_kib:
+            self._store.connection.execute(f"PRAGMA main.cache_size = -{kib}")
+            self._cache_kib = kib
 
     def clear(self) -> None:
         self._store.execute("DELETE FROM staged")
@@ -112,14 +135,16 @@ class Staging:
         return {by_ids[s, p, o]: self._names[bisect_left(self._ends, row)] for row, s, p, o in rows}
 
     def _stage(
-        self, sources: Sequence[Source], placement: Placement, take: Callable[[Batch], object]
+        self, sources: Sequence[Source], placement: Placement, take: Callable[[Numbered], object]
     ) -> list[tuple[Source, Summary]]:
         summaries = []
         self._progress("reading statements", self.count, None)
         with closing(parse(sources, placement, self._store.deadline)) as messages:
             for message in messages:
-                if isinstance(message, Batch):
+                if isinstance(message, Numbered):
                     take(message)
+                    steps = min(max(1, self.count // STATEMENTS_FOR_A_CACHE), _MOST_CACHES)
+                    self._set_cache(steps * files.CACHE_KIB)
                     self._progress("reading statements", self.count, None)
                 else:
                     summaries.append(message)
@@ -128,15 +153,15 @@ class Staging:
         self._names += [source.name for source in sources]
         return list(zip(sources, summaries, strict=True))
 
-    def _add(self, batch: Batch) -> None:
+    def _add(self, batch: Numbered) -> None:
         self._insert_batch(batch, dictionary.intern(self._store, batch.terms))
 
-    def _find(self, batch: Batch) -> list[int | None]:
+    def _find(self, batch: Numbered) -> list[int | None]:
         ids = [found or None for found in dictionary.look_up(self._store, batch.terms)]
         self._insert_batch(batch, ids)
         return ids
 
-    def _find_anywhere(self, batch: Batch) -> None:
+    def _find_anywhere(self, batch: Numbered) -> None:
         """Also stage the triples of blank nodes that the unnamed graph lacks, as named graphs have labelled them."""
         ids, rows = self._find(batch), list[int | None]()
         labelled = "SELECT substr(text, length(?1) + 1), id FROM term WHERE text > ?1 AND text < ?1 || '~'"
@@ -152,17 +177,11 @@ class Staging:
                 rows.append(quads.EVERY_GRAPH)
         self._insert(rows, "spog")
 
-    def _insert_batch(self, batch: Batch, ids: Sequence[int | None]) -> None:
+    def _insert_batch(self, batch: Numbered, ids: Sequence[int | None]) -> None:
         self._insert(list(map(ids.__getitem__, batch.triples)), "spo")
         self._insert(list(map(ids.__getitem__, batch.quads)), "spog")
         self.has_graphs |= bool(batch.quads)
 
     def _insert(self, values: list[int | None], columns: str) -> None:
-        width = len(columns)
-        insert, row = f"INSERT INTO staged ({','.join(columns)}) VALUES ", f"({','.join('?' * width)})"
-        step = width * _ROWS
-        full = len(values) // step * step
-        execute = self._store.executemany
-        execute(insert + ",".join([row] * _ROWS), (values[start : start + step] for start in range(0, full, step)))
-        execute(insert + row, (values[start : start + width] for start in range(full, len(values), width)))
-        self.count += len(values) // width
+        self._store.insert_flat(f"staged ({','.join(columns)})", len(columns), values)
+        self.count += len(values) // len(columns)

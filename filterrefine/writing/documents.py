@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO
 
 from filterrefine.errors import InputError
-from filterrefine.reading.batch import Statement
+from filterrefine.reading.numbered import Statement
 from filterrefine.terms import STANDARD_PREFIXES
 from filterrefine.writing.rdf_xml import rdf_xml_lines
 

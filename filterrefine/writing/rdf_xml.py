@@ -8,7 +8,7 @@ from functools import cache
 from itertools import groupby
 
 from filterrefine.errors import InputError
-from filterrefine.reading.batch import Statement
+from filterrefine.reading.numbered import Statement
 from filterrefine.terms import is_blank, is_literal, term_literal
 from sroiq.concepts import RDF, XSD
 

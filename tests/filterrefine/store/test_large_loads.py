@@ -1,0 +1,56 @@
+"""The way that very many statements take, with its thresholds lowered."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from filterrefine import KnowledgeBase
+from filterrefine.errors import InputError
+from filterrefine.store import files, indexing, parsing, staging
+
+ROWS = [(f"urn:s{n * 7 % 31}", f"urn:p{n % 4}", f"urn:o{n % 13}") for n in range(200)]
+STORED = """
+    SELECT s.text, p.text, o.text
+    FROM triple t INDEXED BY triple_by_object
+    JOIN term s ON s.id = t.s JOIN term p ON p.id = t.p JOIN term o ON o.id = t.o
+"""
+
+
+def written(path, rows, ending=""):
+    path.write_text("".join(f"<{s}> <{p}> <{o}> .\n" for s, p, o in rows) + ending)
+    return path
+
+
+@pytest.fixture(autouse=True)
+def low_thresholds(monkeypatch):
+    monkeypatch.setattr(parsing, "BATCH_TRIPLES", 10)
+    monkeypatch.setattr(indexing, "SLICE", 7)
+    monkeypatch.setattr(staging, "STATEMENTS_FOR_A_CACHE", 20)
+
+
+@pytest.mark.parametrize("at_once", [0, 1000])
+def test_slices_leave_nothing_out(tmp_path, monkeypatch, at_once):
+    monkeypatch.setattr(indexing, "MOST_INDEXED_AT_ONCE", at_once)
+    with KnowledgeBase.open(tmp_path / "kb.db") as kb:
+        assert kb.load(written(tmp_path / "a.nt", ROWS[:50] + ROWS[:120])) == 120
+        assert kb.load(written(tmp_path / "b.nt", ROWS[100:])) == 80
+        assert len(list(kb.instances("owl:Thing"))) == 31 + 13
+    with closing(sqlite3.connect(tmp_path / "kb.db")) as connection:
+        assert sorted(connection.execute(STORED)) == sorted(ROWS)
+        assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+
+
+def test_the_cache_grows_while_reading_and_shrinks_even_after_a_failure(tmp_path, monkeypatch):
+    connections, sizes, connect = [], [], files.connect
+    monkeypatch.setattr(files, "connect", lambda target: connections.append(connect(target)) or connections[-1])
+
+    def cache():
+        return -connections[-1].execute("PRAGMA main.cache_size").fetchone()[0]
+
+    with KnowledgeBase.open(tmp_path / "kb.db", progress=lambda *_: sizes.append(cache())) as kb:
+        kb.load(written(tmp_path / "a.nt", ROWS[:1]))
+        with pytest.raises(InputError, match="line 201"):
+            kb.load(written(tmp_path / "b.nt", ROWS, "oops"))
+        assert max(sizes) == 6 * files.CACHE_KIB
+        assert cache() == files.CACHE_KIB
