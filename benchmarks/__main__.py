@@ -16,19 +16,23 @@ from benchmarks import figures, workloads
 from benchmarks.measuring import ENGINES, ROOT, run_engine
 from benchmarks.workloads import Workload
 
-COMPARED = ("lubm1", "lubm10", "lubm100", "uobm", "refine")
+COMPARED = ("lubm1", "lubm10", "lubm100", "uobm", "uobm2", "refine")
 OWN = ("store", "growth", "shapes", "classify", "types", "jobs", "kills", "fuzz")
+ON_REQUEST = ("lubm1000",)  # it needs about 35 GB in the temporary folder
 PATIENTS, TREATED = 105_000, 20_000
 KILLS, MUTATIONS = 1_000, 20_000
 
 
 @click.command()
-@click.argument("parts", nargs=-1, type=click.Choice(COMPARED + OWN))
+@click.argument("parts", nargs=-1, type=click.Choice(COMPARED + OWN + ON_REQUEST))
 @click.option("--corpus", type=click.Path(exists=True, path_type=Path), default=ROOT.parent / "shared" / "corpus")
 @click.option("--engine", "engines", multiple=True, type=click.Choice(ENGINES), default=ENGINES, show_default=True)
 @click.option("--limit", type=float, default=120, show_default=True, help="Seconds for one run of another engine.")
 def main(parts: tuple[str, ...], corpus: Path, engines: tuple[str, ...], limit: float) -> None:
-    """Run all PARTS, or the named ones. The corpus folder holds lubm/ and uobm/. Exits 1 on a wrong answer of ours."""
+    """Run the named PARTS, or all but lubm1000. Exits 1 on a wrong answer of ours.
+
+    The corpus folder holds lubm/, uobm/ and uobm2/.
+    """
     parts, failed = parts or COMPARED + OWN, False
     # As pip does on installing, so that no run pays for compiling the source.
     for package in ("filterrefine", "approx", "islands", "sroiq"):
@@ -40,7 +44,9 @@ def main(parts: tuple[str, ...], corpus: Path, engines: tuple[str, ...], limit: 
         def workload(part: str) -> Workload:
             if part.startswith("lubm"):
                 return workloads.lubm(corpus, folder, int(part.removeprefix("lubm")))
-            return workloads.uobm(corpus, folder) if part == "uobm" else workloads.diagnosis(folder, PATIENTS)
+            if part.startswith("uobm"):
+                return workloads.uobm(corpus, folder, int(part.removeprefix("uobm") or 1))
+            return workloads.diagnosis(folder, PATIENTS)
 
         click.echo("| work | engine | time | peak memory | answers |\n| --- | --- | --- | --- | --- |")
         for part in (part for part in parts if part in COMPARED):
@@ -56,6 +62,7 @@ def main(parts: tuple[str, ...], corpus: Path, engines: tuple[str, ...], limit: 
         # The last two need the extra `dev`.
         own: dict[str, Callable[[], figures.Figures]] = {
             "store": lambda: figures.open_store(workload("lubm10"), folder),
+            "lubm1000": lambda: figures.hundred_million(corpus, folder, 30 * limit),
             "growth": lambda: figures.growth(folder, 10 * limit),
             "shapes": lambda: figures.growing_terminologies(folder, limit),
             "classify": lambda: figures.classification(corpus.parent / "workloads" / "terminologies", folder, limit),
@@ -65,7 +72,7 @@ def main(parts: tuple[str, ...], corpus: Path, engines: tuple[str, ...], limit: 
             "fuzz": lambda: import_module("benchmarks.fuzzing.trials").figures(folder, MUTATIONS),
         }
         click.echo("\n| figure | measured |\n| --- | --- |")
-        for part in (part for part in parts if part in OWN):
+        for part in (part for part in parts if part in own):
             for what, measured in own[part]():
                 failed |= "wrong" in measured
                 click.echo(f"| {what} | {measured} |")

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import gzip
+import os
 import random
 import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -65,6 +67,21 @@ def _changing(kb: KnowledgeBase, lubm: Workload, path: Path) -> float:
         list(kb.instances("Chair"))
 
     return _timed(change)
+
+
+def hundred_million(corpus: Path, folder: Path, limit: float) -> Figures:
+    """LUBM×100 and LUBM×1000 from file to answers. Each input and store is deleted as soon as it is measured."""
+    runs = []
+    for copies in (100, 1000):
+        with tempfile.TemporaryDirectory(dir=folder) as name:
+            lubm = workloads.lubm(corpus, Path(name), copies)
+            # Or else writing the input would go on while the load is timed.
+            with lubm.data.open("rb+") as stream:
+                os.fsync(stream.fileno())
+            runs.append(run := run_engine("filterrefine", lubm, Path(name) / "run", limit))
+        yield lubm.name, f"{run.seconds:.1f} s, {run.megabytes:.0f} MB, {run.verdict()}"
+    if not any(run.failure for run in runs):
+        yield "LUBM×1000 against the time of LUBM×100", f"{runs[1].seconds / runs[0].seconds:.1f}"
 
 
 def growth(folder: Path, limit: float) -> Figures:
@@ -128,7 +145,7 @@ def parallel_refinement(workload: Workload, folder: Path) -> Figures:
     for jobs in (1, 2):
         with KnowledgeBase.open(shutil.copy(original, folder / f"refine-{jobs}.db"), jobs=jobs) as kb:
             result = kb.sparql(query)
-            is_right = {frozenset([("x", str(row.x))]) for row in result} == workload.expected(name)
+            is_right = {frozenset([("x", str(row.x))]) for row in result} == set(workload.expected(name))
             stats = result.stats
         seconds[jobs] = stats.seconds["refine"]
         funnel = f"{stats.refined:,} candidates, {stats.tableau_runs:,} shapes, {stats.accepted:,} accepted"

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.engines import konclude_answers, konclude_command
-from benchmarks.workloads import Workload, read_answers
+from benchmarks.workloads import Row, Workload, read_answers
 
 ENGINES = ("filterrefine", "Konclude", "HermiT", "reasonable")
 SAMPLE_SECONDS = 0.05
@@ -62,6 +63,11 @@ def measure(command: list[str], limit: float) -> Run:
     )
 
 
+def _agree(found: Iterable[Row], expected: Iterable[Row]) -> bool:
+    """By the rows' 64-bit hashes, since millions of rows would fill the memory."""
+    return set(map(hash, found)) == set(map(hash, expected))
+
+
 def run_engine(engine: str, workload: Workload, folder: Path, limit: float) -> Run:
     folder.mkdir()
     queries = [folder / f"{name}.rq" for name in workload.queries]
@@ -75,6 +81,6 @@ def run_engine(engine: str, workload: Workload, folder: Path, limit: float) -> R
     answers = {path.stem: path.with_suffix(".csv") for path in queries}
     if not run.failure:
         run.wrong = tuple(
-            q for q, path in answers.items() if not path.exists() or read_answers(path) != workload.expected(q)
+            q for q, path in answers.items() if not (path.exists() and _agree(read_answers(path), workload.expected(q)))
         )
     return run

@@ -13,7 +13,8 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
-Answers = set[frozenset[tuple[str, str]]]
+Row = frozenset[tuple[str, str]]
+Answers = set[Row]
 
 UB = "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#"
 IMPORTS = "http://www.w3.org/2002/07/owl#imports"
@@ -22,6 +23,7 @@ PREFIXES = """@prefix : <http://example.org/> . @prefix owl: <http://www.w3.org/
 """
 # The LUBM queries that name no department or university have answers in every copy.
 IN_EVERY_COPY = ("q06", "q09", "q14")
+_HOME = "University0.edu"
 
 
 @dataclass
@@ -29,12 +31,12 @@ class Workload:
     name: str
     data: Path
     queries: dict[str, str]
-    expected: Callable[[str], Answers]
+    expected: Callable[[str], Iterable[Row]]
 
 
-def read_answers(path: Path) -> Answers:
+def read_answers(path: Path) -> Iterator[Row]:
     with path.open(encoding="utf-8", newline="") as stream:
-        return {frozenset(row.items()) for row in csv.DictReader(stream)}
+        yield from (frozenset(row.items()) for row in csv.DictReader(stream))
 
 
 def _ntriples(paths: Iterable[Path]) -> str:
@@ -51,25 +53,25 @@ def _queries(suite: Path) -> dict[str, str]:
 
 
 def _in_copy(text: str, copy: int) -> str:
-    return text.replace("University0.edu", f"University{copy}.edu")
+    return text.replace(_HOME, f"University{copy}.edu")
 
 
 def lubm(corpus: Path, folder: Path, copies: int) -> Workload:
     suite, path = corpus / "lubm", folder / f"lubm{copies}.ttl"
     data = _ntriples(sorted(suite.glob("data/university*.owl")))
-    with path.open("w", encoding="utf-8") as stream:
-        stream.write(_ntriples([suite / "data" / "univ-bench.owl"]))
-        stream.writelines(_in_copy(data, copy) for copy in range(copies))
+    pieces = data.encode().split(_HOME.encode())
+    with path.open("wb") as stream:
+        stream.write(_ntriples([suite / "data" / "univ-bench.owl"]).encode())
+        stream.writelines(_in_copy(_HOME, copy).encode().join(pieces) for copy in range(copies))
 
-    def expected(query: str) -> Answers:
+    def expected(query: str) -> Iterable[Row]:
         if query == "q02":
             return _graduates_of_their_own_university(data, copies)
-        rows = read_answers(suite / f"{query}.csv")
-        return {
+        return (
             frozenset((column, _in_copy(value, copy)) for column, value in row)
+            for row in read_answers(suite / f"{query}.csv")
             for copy in range(copies if query in IN_EVERY_COPY else 1)
-            for row in rows
-        }
+        )
 
     return Workload(f"LUBM×{copies}", path, _queries(suite), expected)
 
@@ -89,10 +91,11 @@ def _graduates_of_their_own_university(data: str, copies: int) -> Answers:
     }
 
 
-def uobm(corpus: Path, folder: Path) -> Workload:
-    suite, path = corpus / "uobm", folder / "uobm.ttl"
+def uobm(corpus: Path, folder: Path, universities: int = 1) -> Workload:
+    name = "uobm" if universities == 1 else f"uobm{universities}"
+    suite, path = corpus / name, folder / f"{name}.ttl"
     path.write_text(_ntriples(sorted(suite.glob("data/*"))), encoding="utf-8")
-    return Workload("UOBM(1)", path, _queries(suite), lambda query: read_answers(suite / f"{query}.csv"))
+    return Workload(f"UOBM({universities})", path, _queries(suite), lambda query: read_answers(suite / f"{query}.csv"))
 
 
 def _class_workload(name: str, path: Path, lines: Iterable[str], wanted: str, members: Iterable[str]) -> Workload:
