@@ -6,13 +6,14 @@ from filterrefine.bounds.by_cases import certain_triggers
 from filterrefine.bounds.equality import Equality, copy_edges, save_links
 from filterrefine.bounds.impact import Impact
 from filterrefine.bounds.keys import Keys
-from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.layer import Layer, QueryLayer
 from filterrefine.bounds.propagation import CHANGED, Propagation
 from filterrefine.bounds.quiet import release_pending
+from filterrefine.bounds.reach import Reach, ReachingPropagation
 from filterrefine.bounds.retraction import Retraction, neighbours_of_losers
 from filterrefine.bounds.rules import CertainRules, PossibleRules
 from filterrefine.bounds.seeds import LowerSeeds, queue_degrees
-from filterrefine.store.format import COMPONENT_COLUMNS, NODE_COLUMNS, NODE_INDEX
+from filterrefine.store.format import COMPONENT_COLUMNS, NODE_INDEX
 from filterrefine.store.sql import rep
 from filterrefine.store.store import Store
 from sroiq.axioms import DifferentIndividuals
@@ -93,33 +94,58 @@ def derive_change(layer: Layer, impact: Impact) -> None:
     layer.labels.save()
 
 
-def derive_for_query(base: Layer, form: NormalForm, prefix: str) -> Layer:
-    """The bounds under clauses that only define new names, in temporary tables."""
-    layer = Layer(base.store, form, base, prefix)
-    store, components = layer.store, layer.components.table
-    store.execute(f"INSERT INTO {store.scratch(layer.labels.table, NODE_COLUMNS)} SELECT * FROM node")
-    store.execute(f"INSERT INTO {store.scratch(components, COMPONENT_COLUMNS)} SELECT * FROM component")
-    store.execute(f"CREATE INDEX IF NOT EXISTS scratch.{components}_by_leader ON {components} (leader)")
-    store.scratch(layer.components.pending)
-    old = set(base.program.universals)
-    new_triggers = frozenset(clause.trigger for clause in layer.program.universals if clause not in old)
+def derive_for_query(base: Layer, form: NormalForm, prefix: str, limit: int | None = None) -> QueryLayer:
+    """The bounds under clauses that only define new names, in working tables, for those whom the clauses reach.
 
-    propagation = Propagation(layer, "lower", track=False)
+    Raises `TooWideError` as soon as those are more than `limit`.
+    """
+    layer = QueryLayer(base, form, prefix)
+    layer.labels.limit = limit
+    labels, reach = layer.labels, Reach(layer)
+    seeded = reach.start_lower()
+    new_triggers = reach.triggers
+
+    propagation = ReachingPropagation(layer, "lower")
     propagation.restart(None, resend=new_triggers)
-    LowerSeeds(propagation).queue(None)
+    labels.take("inbox")  # or the seeds would take those who were sent something for new individuals
+    LowerSeeds(propagation).queue(seeded)
     propagation.run()
-    propagation = Propagation(layer, "upper", track=False)
+    propagation.give(reach.witnesses())
+    propagation.run()
+
+    reach.start_upper()
+    propagation = ReachingPropagation(layer, "upper")
     # No edges or equalities were written for the individuals that only the query mentions.
     propagation.give((node, [layer.program.merged]) for node in layer.query_individuals.values())
-    if rules := _upper(propagation, None, None, resend=new_triggers):
+    rules = _upper(propagation, labels.scope, None, resend=new_triggers)
+    _queue_for_query(layer, new_triggers, rules)
+    reach.finish()
+    return layer
+
+
+def _queue_for_query(layer: QueryLayer, new_triggers: Names, rules: PossibleRules | None) -> None:
+    """Queue those whose stored model may not extend to the query's names."""
+    store, components, own = layer.store, layer.components, layer.components.table
+
+    def copy_components() -> None:
+        components.table = store.scratch(own, COMPONENT_COLUMNS)
+        store.execute(f"INSERT INTO {own} SELECT * FROM component")
+        store.execute(f"CREATE INDEX IF NOT EXISTS scratch.{own}_by_leader ON {own} (leader)")
+
+    # The stored components serve until somebody may have to be joined.
+    components.table = layer.base.components.table
+    if rules:
+        copy_components()
         rules.join_components()
-    layer.store.add_ids(layer.components.pending, layer.query_individuals.values())
+    store.add_ids(store.scratch(components.pending), layer.query_individuals.values())
     # The least model of the new definitions extends the old components, and disturbs no neighbour where the new names
     # that cross edges are decided. An edge from an unnamed element to a nominal could carry one unseen.
-    if not layer.components.is_whole:
-        is_reached = layer.upper.reaches_nominals and layer.nominals()
+    if not components.is_whole:
+        if is_reached := layer.upper.reaches_nominals and layer.nominals():
+            layer.labels.take_everyone()
         queue_unsettled(layer, None, None if is_reached else new_triggers - layer.program.marks)
-    return layer
+    if components.is_pending and not rules:
+        copy_components()
 
 
 def queue_unsettled(layer: Layer, scope: str | None, undecided: Names | None = None) -> None:

@@ -67,7 +67,7 @@ class Keys:
         selects = [
             f"""
             SELECT n.id, n.{column}
-            FROM {b.table} t CROSS JOIN {self._layer.labels.table} n ON n.id = t.{b.near}
+            FROM {b.table} t CROSS JOIN {self._layer.labels.everyone} n ON n.id = t.{b.near}
             WHERE {b.condition()} AND t.{b.far} IN {spellings("?1")}
             """
             for b in self._branches(self._parts[key][0])

@@ -10,27 +10,27 @@ from approx.datalog.program import Program
 from approx.datalog.upper import UpperBound
 from filterrefine.bounds.components import Components
 from filterrefine.bounds.edges import KnownEdges
-from filterrefine.bounds.labels import Labels
+from filterrefine.bounds.labels import Labels, QueryLabels
 from filterrefine.store.format import QUERY_IDS
 from filterrefine.store.sql import id_list, rep
 from filterrefine.store.store import Store
 from filterrefine.store.vocabulary import core_vocabulary_of
 from sroiq.clauses import NormalForm, nominal_individuals
 from sroiq.derivable import Symbols
-from sroiq.roles import with_inverses
+from sroiq.roles import roles_below, with_inverses
 
 
 class Layer:
     """A *layer* is a set of clauses with the labels, edges and components that the store has under them.
 
-    The store's own layer is in its file. A query's layer extends that `base` by the clauses of a class expression, in
-    working tables whose names start with `prefix`. It shares the base's edges and keeps its numbers for names. A layer
-    holds for one state of the store.
+    The store's own layer is in its file, and has no `base`. A layer holds for one state of the store.
     """
 
-    def __init__(self, store: Store, form: NormalForm, base: Layer | None = None, prefix: str = "") -> None:
-        self.store, self.form, self.base, self.words = store, form, base, core_vocabulary_of(store)
-        self.labels: Labels = Labels(store, prefix + "node", base.labels if base else None)
+    base: Layer | None = None
+
+    def __init__(self, store: Store, form: NormalForm, prefix: str = "") -> None:
+        self.store, self.form, self.words = store, form, core_vocabulary_of(store)
+        self.labels: Labels = QueryLabels(store, prefix + "node", self.base.labels) if self.base else Labels(store)
         self.edges, self.components = KnownEdges(store), Components(store, prefix)
         self.query_individuals: dict[str, int] = {}  # those that the store does not have
         self._query_ids = count(QUERY_IDS)
@@ -55,6 +55,11 @@ class Layer:
         roles += [clause.role for clause in form.values] + [clause.role for clause in form.loops]
         return sorted(with_inverses(roles + [role for rule in form.rules for role, _, _ in rule.head.edges]))
 
+    def edges_below(self, role: int, scope: str | None) -> str:
+        """A SELECT of the known edges `x`, `y` of a role and those below it, from the individuals of a scope."""
+        roles = roles_below(self.form, [role]).intersection(self.roles_in_use)
+        return self.edges.pairs(self.edges.of_roles(roles), scope)
+
     def node_of(self, individual: str) -> int:
         """The id of the individual's representative."""
         found: int | None = self.store.scalar(f"SELECT {rep('term.id')} FROM term WHERE text = ?", individual)
@@ -76,3 +81,22 @@ class Layer:
 
     def nominals(self) -> dict[str, int]:
         return {individual: self.node_of(individual) for individual in nominal_individuals(self.form)}
+
+
+class QueryLayer(Layer):
+    """Extends the store's layer by the clauses of a class expression, in working tables whose names have a `prefix`.
+
+    It shares the base's edges and keeps its numbers for names.
+    """
+
+    base: Layer
+    labels: QueryLabels
+
+    def __init__(self, base: Layer, form: NormalForm, prefix: str) -> None:
+        self.base = base
+        super().__init__(base.store, form, prefix)
+
+
+def adds_disjunction(form: NormalForm, base: NormalForm) -> bool:
+    """If not, a class expression's clauses only recognise it: they give new names, and nothing else."""
+    return any(len(clause.head) > 1 for clause in form.implications[len(base.implications) :])

@@ -13,7 +13,7 @@ from filterrefine.bounds.layer import Layer
 from filterrefine.store.opaque import literals_of
 from filterrefine.terms import term_literal
 from sroiq.atoms import RangeAtom
-from sroiq.clauses import NO_NAMES, DataMaximum, DataMinimum, Names, RuleClause
+from sroiq.clauses import NO_NAMES, DataMaximum, DataMinimum, Names, NormalForm, RuleClause
 from sroiq.concepts import ANY_LITERAL, DataRange, Literal
 from sroiq.relevance import relevant_part
 from sroiq.roles import properties_below
@@ -76,6 +76,18 @@ def query_caveats(layer: Layer, names: Iterable[int]) -> list[str]:
     if doubtful and doubtful & relevant_part(layer.form, names)[1]:
         return caveats + further
     return caveats
+
+
+def may_have_doubts(base: Layer, form: NormalForm) -> bool:
+    """About an axiom or a value, under a query's clauses. Only the query's layer can tell whether one counts."""
+    if form.unsupported or base.store.has_rows("opaque"):
+        return True
+    if not form.data_minimums:
+        return False
+    from sroiq.datatypes import unknown_in
+
+    ranges = [clause.range for clause in form.data_minimums] + [clause.range for clause in form.data_maximums]
+    return any(any(unknown_in(one)) for one in ranges + [test.range for test in form.data_tests])
 
 
 def _what_matters(layer: Layer) -> object:

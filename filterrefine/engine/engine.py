@@ -29,7 +29,7 @@ from filterrefine.store.opaque import literals_of
 from filterrefine.store.store import Store, per_state
 from filterrefine.store.vocabulary import SAME_AS
 from filterrefine.terms import is_literal
-from sroiq.clauses import BOTTOM, INTERNAL, NormalForm
+from sroiq.clauses import BOTTOM, INTERNAL, TOP, NormalForm
 from sroiq.concepts import THING, TOP_ROLE, And, Concept, Role
 from sroiq.roles import roles_below
 
@@ -80,6 +80,12 @@ def _summarise(base: Layer, form: NormalForm, name: int, context: CallContext) -
     from filterrefine.refine.summary import summarise
 
     return summarise(base, form, name, context)
+
+
+def _takes_shortcuts(context: CallContext) -> bool:
+    """The other settings are there to show one method at work."""
+    options = context.options
+    return (options.filter, options.islands, options.reasoner) == ("both", "bounds", "tableau")
 
 
 class Engine:
@@ -230,29 +236,40 @@ class Engine:
                 if base.form.unsupported and atom.property in roles:
                     self.layers.report_doubts(base, context, (), (2 * roles.index(atom.property),))
                 goals.append(self._property_goal(atom))
-            elif isinstance(atom.concept, And) and atom.concept.operands:
+            elif isinstance(atom.concept, And) and self._is_split(atom.concept, context, narrow):
                 todo += [ClassAtom(operand, atom.subject) for operand in reversed(atom.concept.operands)]
             else:
                 goals.append(self._class_goal(atom.concept, self._individual(atom.subject), context, narrow))
         return goals
 
+    def _is_split(self, concept: And, context: CallContext, narrow: bool) -> bool:
+        """Conjuncts are goals of their own, unless one confines the choices of another to a few individuals."""
+        is_confined = narrow and _takes_shortcuts(context) and self.layers.is_selective(concept, context)
+        return bool(concept.operands) and not is_confined
+
     def _class_goal(self, concept: Concept, subject: Slot, context: CallContext, narrow: bool = True) -> ClassGoal:
-        options, summary = context.options, None
-        chosen = options.filter
-        # The other settings are there to show one method at work.
-        if narrow and (chosen, options.islands, options.reasoner) == ("both", "bounds", "tableau"):
-            summary = self.layers.summary(concept, context)
+        chosen, summary, few = context.options.filter, None, 0
+        if narrow and _takes_shortcuts(context):
+            asked = self.layers.for_one(concept, subject, context) if isinstance(subject, int) else concept
+            if isinstance(asked, bool):
+                return self._decided_goal(asked, concept, subject)
+            concept, summary, few = asked, self.layers.summary(asked, context), self.layers.few
         if summary and not self.store.has_rows(summary.candidates.name):
             # Nobody is an instance, so the bounds need not be extended.
-            nobody = ClassGoal(self.layers.base, BOTTOM, concept, subject)
-            nobody.undecided, nobody.is_settled = [], True
-            return nobody
+            return self._decided_goal(False, concept, subject)
         layer, name = self.layers.naming(concept, context)
         goal = ClassGoal(layer, name, concept, subject, uses_datalog=chosen != "dllite")
         if summary:
             goal.narrowed_by, goal.proved = summary
         elif narrow and chosen != "datalog" and not goal.is_settled:
-            goal.narrowed_by = self.layers.dllite_candidates(concept, context)
+            candidates = 1 if isinstance(subject, int) else sum(number for _, _, number in goal.undecided)
+            if not few or candidates > few:
+                goal.narrowed_by = self.layers.dllite_candidates(concept, context)
+        return goal
+
+    def _decided_goal(self, holds: bool, concept: Concept, subject: Slot) -> ClassGoal:
+        goal = ClassGoal(self.layers.base, TOP if holds else BOTTOM, concept, subject)
+        goal.undecided, goal.is_settled = [], True
         return goal
 
     def _property_goal(self, atom: PropertyAtom) -> Goal:

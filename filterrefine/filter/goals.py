@@ -85,8 +85,9 @@ class ClassGoal(Goal):
         self.known = [row for row in counts if name in names_of[row[0]]]
         self.undecided = [row for row in counts if name in names_of[row[1]] and name not in names_of[row[0]]]
         self._uses_datalog, self.is_settled = uses_datalog, uses_datalog and not self.undecided
+        self._table = layer.labels.table_with(name) if uses_datalog else layer.labels.table
         self._size = sum(count for _, _, count in self.known + self.undecided)
-        self._share = self._size / max(1, sum(count for _, _, count in counts))
+        self._share = self._size / max(1, layer.labels.individuals)
 
     def growth(self, bound: Collection[Variable]) -> float:
         return self._share if self.subject in bound or not self.variables else self._size
@@ -107,8 +108,8 @@ class ClassGoal(Goal):
         if subject is None:
             assert isinstance(self.subject, Variable)
             conditions += [f"+n.id < {QUERY_IDS}"] * bool(self.layer.query_individuals)
-            return Join(f"{self.layer.labels.table} n", conditions, {self.subject: "n.id"})
-        return Join(f"{self.layer.labels.table} n", [f"n.id = {subject}", *conditions], {})
+            return Join(f"{self._table} n", conditions, {self.subject: "n.id"})
+        return Join(f"{self._table} n", [f"n.id = {subject}", *conditions], {})
 
 
 class Edges:
@@ -117,7 +118,7 @@ class Edges:
     def __init__(self, layer: Layer) -> None:
         self.walks = Walks(layer)
         self.usage = {p: counts for p, *counts in layer.store.execute("SELECT * FROM usage")}
-        self.individuals = sum(count for _, _, count in layer.labels.counts)
+        self.individuals = layer.labels.individuals
         self.may_merge, self.has_aliases = layer.store.has_rows("maybe_same"), layer.store.has_rows("alias")
 
         def present(table: str) -> set[int]:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import weakref
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
-from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.labels import TooWideError
+from filterrefine.bounds.layer import Layer, QueryLayer, adds_disjunction
 from filterrefine.bounds.unknown_values import query_caveats
 from filterrefine.context import CallContext
 from filterrefine.recent import Recent
@@ -16,10 +18,14 @@ from filterrefine.store.format import ID_COLUMN
 from filterrefine.store.sql import rep
 from filterrefine.store.store import Store
 from sroiq.clauses import BOTTOM, INTERNAL, Implication, NormalForm
-from sroiq.concepts import Class, Concept
+from sroiq.concepts import And, Class, Concept, OneOf
 
 # Approximating a terminology with more names than this costs more than a second filter saves.
 DLLITE_NAMES = 1_500
+# An island takes about as long as reading this many individuals does, for a summary or the DL-Lite filter.
+ROWS_FOR_AN_ISLAND = 200
+# Even a layer that reaches nobody costs that many rows for each name and label set, or about that many islands.
+ROWS_FOR_A_NAME, ISLANDS_FOR_A_LAYER = 50, 100
 KEPT = 8
 
 # A layer, and the named class for each of its names that has one.
@@ -35,6 +41,9 @@ class TableNames:
 
     def take(self) -> str:
         return self._free.pop() if self._free else f"query{next(self._numbers)}_"
+
+    def release(self, prefix: str) -> None:
+        self._free.append(prefix)
 
     def release_with(self, owner: object, prefix: str) -> None:
         weakref.finalize(owner, self._free.append, prefix)
@@ -70,10 +79,12 @@ class Layers:
     ) -> None:
         self._store, self._names, self._complete, self._summarise = store, names, complete, summarise
         self.base = Layer(store, store.core)
-        self._extended: Recent[tuple[Concept, ...], tuple[Layer, list[int]]] = Recent(KEPT)
+        self._extended: Recent[tuple[Concept, ...], tuple[QueryLayer, list[int]]] = Recent(KEPT)
         self._doubts: Recent[tuple[Layer, tuple[int, ...], tuple[int, ...]], list[str]] = Recent(KEPT)
         self._dllite: Recent[tuple[Concept, int], Table | None] = Recent(KEPT)
         self._summarised: Recent[Concept, Summarised | None] = Recent(KEPT)
+        self._selective: Recent[Concept, bool] = Recent(KEPT)
+        self._asked_of: Recent[Concept, set[int]] = Recent(KEPT)
 
     def naming(self, concept: Concept, context: CallContext) -> tuple[Layer, int]:
         """A layer in which the concept has a name, and that name."""
@@ -128,13 +139,19 @@ class Layers:
                 context.cut_short()
         return layer, names
 
-    def _derive(self, concepts: tuple[Concept, ...], context: CallContext) -> tuple[Layer, list[int]]:
+    def _derive(
+        self, concepts: tuple[Concept, ...], context: CallContext, limit: int | None = None
+    ) -> tuple[QueryLayer, list[int]]:
         from filterrefine.bounds.derivation import derive_for_query
 
         form, names = self._form_with(concepts)
         prefix = self._names.take()
-        with context.stage("bounds"):
-            layer = derive_for_query(self.base, form, prefix)
+        try:
+            with context.stage("bounds"):
+                layer = derive_for_query(self.base, form, prefix, limit)
+        except TooWideError:
+            self._names.release(prefix)
+            raise
         self._names.release_with(layer, prefix)
         return layer, names
 
@@ -159,13 +176,55 @@ class Layers:
         def find() -> Summarised | None:
             form, (name,) = self._form_with((concept,))
             # Only a disjunction of the query's own makes candidates of those who give no sign of being answers.
-            if all(len(clause.head) < 2 for clause in form.implications[len(self.base.form.implications) :]):
+            if not adds_disjunction(form, self.base.form) or self.is_selective(concept, context):
                 return None
             with context.stage("summary"):
                 selects = self._summarise(self.base, form, name, context)
                 return Summarised(*(self._table_of(select, context) for select in selects)) if selects else None
 
         return self._summarised.get(concept, find) if self._stored_name(concept) is None else None
+
+    @cached_property
+    def few(self) -> int:
+        """Up to this many islands are quicker than reading everyone. It is 0 if a single island may be large."""
+        labels, components = self.base.labels, self.base.components
+        if components.is_whole or labels.individuals < ROWS_FOR_A_NAME * (self.base.form.size + len(labels.counts)):
+            return 0
+        few = labels.individuals // ROWS_FOR_AN_ISLAND
+        return 0 if self._store.scalar(f"SELECT 1 FROM component GROUP BY leader HAVING count(*) > {few}") else few
+
+    def is_selective(self, concept: Concept, context: CallContext) -> bool:
+        """Whether the concept has a disjunction of its own, and yet reaches few individuals."""
+
+        def find() -> bool:
+            if not adds_disjunction(self._form_with((concept,))[0], self.base.form):
+                return False
+            try:
+                layer, _ = self._extended.get((concept,), lambda: self._derive((concept,), context, self.few))
+            except TooWideError:
+                return False
+            return layer.labels.taken <= self.few
+
+        return bool(self.few) and self._selective.get(concept, find)
+
+    def for_one(self, concept: Concept, node: int, context: CallContext) -> bool | Concept:
+        """Whether a representative is an instance, if the bounds around it tell. Otherwise what to ask of it."""
+        if not self.few or self._stored_name(concept) is not None:
+            return concept
+        asked = self._asked_of.get(concept, set)
+        # Where one individual after another is asked about, they had better share a layer.
+        if node not in asked and len(asked) * ISLANDS_FOR_A_LAYER > self.few:
+            return concept
+        from filterrefine.bounds.surroundings import membership
+
+        asked.add(node)
+        form, (name,) = self._form_with((concept,))
+        with context.stage("bounds"):
+            if (holds := membership(self.base, form, name, node, self.few)) is not None:
+                return holds
+        # Nobody else then has to make the concept's choices.
+        alone = And((OneOf((self._store.term(node),)), concept))
+        return alone if self.is_selective(alone, context) else concept
 
     def dllite_candidates(self, concept: Concept, context: CallContext) -> Table | None:
         """The representatives that the DL-Lite filter lets through; None if it lets everyone."""

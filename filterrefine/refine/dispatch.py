@@ -13,6 +13,7 @@ from functools import cached_property
 from itertools import chain, takewhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from filterrefine.bounds.layer import QueryLayer
 from filterrefine.context import CallContext
 from filterrefine.refine.cutting import Cutter, Request, Setting, TaskKeys
 from islands.bounded.checker import IslandChecker, Task, Verdict
@@ -85,8 +86,8 @@ class Dispatcher:
         self._checks = [future for future in self._checks if not future.done()]
         if self._checks and len(self._checks) > self._workers.size:
             return False
-        base = self._cutter.layer.base if self._cutter else None
-        return not base or self._members_cut >= sum(nodes for _, _, nodes in base.labels.counts) // ROWS_FOR_EACH_MEMBER
+        layer = self._cutter.layer if self._cutter else None
+        return not isinstance(layer, QueryLayer) or self._members_cut >= layer.labels.taken // ROWS_FOR_EACH_MEMBER
 
     def identified(self, items: Iterable[Item], context: CallContext) -> Iterator[Identified]:
         """In their order. Once workers cut, all further items must be requests."""

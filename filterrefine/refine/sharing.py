@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from filterrefine.bounds.labels import LabelSets
-from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.layer import Layer, QueryLayer
 from filterrefine.errors import StoreError
 from filterrefine.reading.sqlite import sqlite_uri
 from filterrefine.refine.cutting import Cutter
 from filterrefine.store import files
-from filterrefine.store.format import DERIVATION_VERSION, NODE_COLUMNS
+from filterrefine.store.format import DERIVATION_VERSION
 from filterrefine.store.store import Store
 from islands.bounded.graph import Arrangement
 from sroiq.clauses import Names, NormalForm
@@ -48,7 +48,7 @@ def file_status(path: Path) -> FileStatus:
     )
 
 
-class QueryLayer(NamedTuple):
+class Differences(NamedTuple):
     """How a query's layer differs from the store's own."""
 
     form: NormalForm
@@ -63,7 +63,7 @@ class SharedLayer(NamedTuple):
     file: FileStatus
     state: str
     derivation: int
-    query_layer: QueryLayer | None
+    query_layer: Differences | None
     query_individuals: dict[str, int]
     arrangements: dict[int, Arrangement]
     names: Names | None
@@ -85,7 +85,7 @@ def shared_layer(cutter: Cutter) -> SharedLayer | None:
         status,
         layer.store.state,
         DERIVATION_VERSION,
-        _differences(layer) if layer.base else None,
+        _differences(layer) if isinstance(layer, QueryLayer) else None,
         layer.query_individuals,
         layer.components.arrangements,
         cutter.names,
@@ -93,19 +93,19 @@ def shared_layer(cutter: Cutter) -> SharedLayer | None:
     )
 
 
-def _differences(layer: Layer) -> QueryLayer:
+def _differences(layer: QueryLayer) -> Differences:
     cursor = layer.store.execute(f"""
         SELECT q.id, q.lower, q.upper
-        FROM {layer.labels.table} q LEFT JOIN node n ON n.id = q.id
+        FROM {layer.labels.own} q LEFT JOIN node n ON n.id = q.id
         WHERE (q.lower, q.upper) IS NOT (n.lower, n.upper)
     """)
     chunks = iter(lambda: cursor.fetchmany(ROWS_AT_ONCE), [])
     rows = [zlib.compress(array("q", chain.from_iterable(chunk)), 1) for chunk in chunks]
     stored = layer.store.scalar("SELECT count(*) FROM label_set")
-    return QueryLayer(layer.form, layer.labels.sets.names_of[stored:], rows)
+    return Differences(layer.form, layer.labels.sets.names_of[stored:], rows)
 
 
-def _rows(query_layer: QueryLayer) -> Iterator[tuple[int, int, int]]:
+def _rows(query_layer: Differences) -> Iterator[tuple[int, int, int]]:
     for chunk in query_layer.rows:
         numbers = iter(array("q", zlib.decompress(chunk)))
         yield from zip(numbers, numbers, numbers, strict=True)
@@ -159,11 +159,12 @@ class LayerReader:
         store, shared = self._store, self._shared
         layer = Layer(store, store.core)
         if shared.query_layer:
-            layer = Layer(store, shared.query_layer.form, layer, "query_")
+            layer = QueryLayer(layer, shared.query_layer.form, "query_")
             layer.labels.sets = LabelSets(layer.labels.sets.names_of + shared.query_layer.label_sets)
-            table = store.scratch(layer.labels.table, NODE_COLUMNS)
-            store.executemany(f"INSERT INTO {table} VALUES (?, ?, ?)", _rows(shared.query_layer))
-            store.include(table, "SELECT id, lower, upper FROM node")
+            store.executemany(f"INSERT INTO {layer.labels.own} VALUES (?, ?, ?)", _rows(shared.query_layer))
+            if shared.query_individuals:
+                layer.labels.take_everyone()
+            layer.labels.finish()
         layer.query_individuals = shared.query_individuals
         layer.components.arrangements = shared.arrangements
         return Cutter(layer, self._form, shared.names, shared.free)

@@ -13,6 +13,7 @@ from contextlib import suppress
 from functools import cache
 
 from filterrefine.bounds.layer import Layer
+from filterrefine.bounds.unknown_values import may_have_doubts
 from filterrefine.context import CallContext
 from filterrefine.refine.outlines import Branches, counted_neighbours, tree_of
 from filterrefine.store.opaque import literals_of
@@ -42,8 +43,8 @@ def summarise(base: Layer, form: NormalForm, name: int, context: CallContext) ->
 
     None if that could be anyone. `form` extends that of the store's own layer.
     """
-    individuals = sum(number for _, _, number in base.labels.counts)
-    if individuals < FEWEST_INDIVIDUALS or form.rules or _may_have_doubts(base, form):
+    individuals = base.labels.individuals
+    if individuals < FEWEST_INDIVIDUALS or form.rules or may_have_doubts(base, form):
         return None
     try:
         summary = _Summary(base, form, name, individuals, context)
@@ -52,18 +53,6 @@ def summarise(base: Layer, form: NormalForm, name: int, context: CallContext) ->
         return None
     select = "SELECT id FROM block WHERE block IN "
     return (select + id_list(left), select + id_list(proved)) if proved or len(left) < len(summary.labels) else None
-
-
-def _may_have_doubts(base: Layer, form: NormalForm) -> bool:
-    """Only the bounds of the query can tell whether such a doubt counts."""
-    if form.unsupported or base.store.has_rows("opaque"):
-        return True
-    if not form.data_minimums:
-        return False
-    from sroiq.datatypes import unknown_in
-
-    ranges = [clause.range for clause in form.data_minimums] + [clause.range for clause in form.data_maximums]
-    return any(any(unknown_in(one)) for one in ranges + [test.range for test in form.data_tests])
 
 
 class _Summary:
