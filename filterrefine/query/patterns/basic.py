@@ -67,6 +67,9 @@ class EntailedLowering(NamedLowering):
         matched = self._joined(replaced(patterns, named), None)
 
         def unmatched() -> Node:
+            # Without variables there is only one solution to find.
+            if not visible and any(True for _ in self._solve(matched, [], {})):
+                return nothing(visible)
             certain, is_named = self._certain(patterns, frozenset(visible))
             return (
                 nothing(visible) if is_named else Group([Distinct(certain, visible)], [Call("!", (Exists(matched),))])

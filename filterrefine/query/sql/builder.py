@@ -87,7 +87,8 @@ class Builder:
         shortfall = self.shortfall
         if not gaps or self.is_empty:
             return
-        if shortfall.row or condition:
+        # Where no row gets this far, nothing is missing. That need not be looked into for a reason that is known.
+        if shortfall.row or condition or (len(self.chain) and not gaps.reasons.keys() <= shortfall.gaps.reasons.keys()):
             self.stage()
             table = shortfall.rows or self.workspace.table(1)
             if not self.workspace.copy(self.chain, [shortfall.row or "1"], table, condition, distinct=True):

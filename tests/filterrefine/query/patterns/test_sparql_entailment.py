@@ -118,6 +118,19 @@ def test_rows_that_rest_on_an_incomplete_pattern_are_withheld(kb, query, rows):
     assert any("withheld" in reason for reason in result.reasons) == (len(rows) < 3)
 
 
+@pytest.mark.parametrize(
+    ("query", "rows"),
+    [
+        ("SELECT (COUNT(*) AS ?n) { :ann :child+ [] }", ["2"]),
+        (f"SELECT ?x {{ ?x :age ?n FILTER(?n > 99) OPTIONAL {{ {CYCLE} }} }}", []),
+        (f"SELECT ?x {{ :ann :age ?n FILTER(?n > 99) {{ {CYCLE} }} UNION {{ ?x :child+ [] }} }}", []),
+        (f"SELECT ?x {{ ?x :age 40 FILTER EXISTS {{ {CYCLE} }} }}", ["ann", "anna"]),
+    ],
+)
+def test_a_gap_that_cannot_change_the_answer_is_not_reported(kb, query, rows):
+    assert exact(kb, query) == rows
+
+
 def test_a_limit_that_is_reached_is_exact(kb):
     assert len(exact(kb, f"SELECT ?x {{ {CYCLE} }} LIMIT 2")) == 2
 
