@@ -19,6 +19,7 @@ from sroiq.problem import Problem, Question
 from sroiq.refutations import PROBE, counterexamples
 from sroiq.sets import connected
 from sroiq.tableau import Tableau
+from sroiq.tableau.search import Search
 from sroiq.walk import Signature, signature
 
 _NOTHING: frozenset[str] = frozenset()
@@ -66,7 +67,8 @@ class Reasoner:
 
     def instances(self, concept: Concept, assertions: Iterable[Axiom] = (), deadline: Deadline = NEVER) -> set[str]:
         posed = self._pose(assertions, concept)
-        entailed = _entailed(posed, [(node, posed.name) for node in posed.nodes.values()], deadline)
+        questions = [(node, posed.name) for node in posed.nodes.values()]
+        entailed = _entailed(posed.tableau.open(posed.problem), questions, deadline)
         return {individual for individual, node in posed.nodes.items() if (node, posed.name) in entailed}
 
     def types(
@@ -77,7 +79,11 @@ class Reasoner:
         nodes = posed.nodes if of is None else {individual: posed.nodes[individual] for individual in of}
         iris = {name: iri for iri, name in posed.form.classes.items() if name > BOTTOM}
         found: dict[int, set[str]] = {node: set() for node in nodes.values()}
-        for node, name in _entailed(posed, [(node, name) for node in found for name in iris], deadline):
+        # Only a name that a node has in one model is worth asking about.
+        search = posed.tableau.open(posed.problem)
+        labels = {node: search.label_with(node, (), deadline) for node in found}
+        questions = [(node, name) for node, label in labels.items() for name in label or iris if name in iris]
+        for node, name in _entailed(search, questions, deadline):
             found[node].add(iris[name])
         return {individual: set(found[node]) for individual, node in nodes.items()}
 
@@ -162,8 +168,8 @@ def _with_value_read(axiom: Axiom, definitions: Mapping[str, DataRange]) -> Axio
     return ax.ClassAssertion(DataSome(axiom.property, DataOneOf((value,))), axiom.subject)
 
 
-def _entailed(posed: _Posed, questions: list[Question], deadline: Deadline) -> frozenset[Question]:
-    found = posed.tableau.open(posed.problem).entailments(list(dict.fromkeys(questions)), deadline)
+def _entailed(search: Search, questions: list[Question], deadline: Deadline) -> frozenset[Question]:
+    found = search.entailments(list(dict.fromkeys(questions)), deadline)
     if found.undecided:
         raise OutOfTimeError
     return found.entailed

@@ -58,9 +58,9 @@ class Run:
         self.gaps.add(Gaps([reason], undecided))
 
     @contextmanager
-    def collecting(self) -> Iterator[Gaps]:
+    def collecting(self, gaps: Gaps | None = None) -> Iterator[Gaps]:
         """Keep the gaps of a block apart."""
-        outer, self.gaps = self.gaps, Gaps()
+        outer, self.gaps = self.gaps, Gaps() if gaps is None else gaps
         try:
             yield self.gaps
         finally:

@@ -62,7 +62,7 @@ def check_text(text: str) -> None:
     try:
         text.encode()
     except UnicodeEncodeError:
-        raise InputError(f"{text!a} is not valid Unicode text") from None
+        raise InputError(f"{text[:100]!a} is not valid Unicode text") from None
 
 
 def obo_prefixes(store: Store, candidates: Iterable[str]) -> dict[str, str]:

@@ -143,7 +143,7 @@ class EntailedLowering(NamedLowering):
             return Distinct(self._certain(self._given(patterns, values), wanted)[0], rest)
 
         variables = [one for one in variables_in(patterns) if one in wanted]
-        return self._each({variable: domain}, given, variables)
+        return self._each({variable: self._vocabulary.possibly_used(domain)}, given, variables)
 
     def _rewritten(self, patterns: Sequence[Pattern], wanted: Wanted) -> tuple[Node, bool]:
         atoms, others = self._split(patterns)

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from sroiq import axioms as ax
 from sroiq.axioms import Axiom
 from sroiq.clauses import INTERNAL
-from sroiq.concepts import ANY_LITERAL, THING, All, Class, DataSome, Role
+from sroiq.concepts import ANY_LITERAL, OWL, RDFS, THING, All, Class, DataSome, Role
 from sroiq.deadline import Deadline
 from sroiq.reasoner import Reasoner
 
@@ -28,6 +28,15 @@ def _having(data_property: str) -> Class:
 
 def _given(data_property: str) -> Class:
     return Class(f"{INTERNAL}given-{data_property}")
+
+
+# For each predicate, the end of the supposed edge whose types tell of it, and how the names of those types start.
+_PROFILES = {
+    **dict.fromkeys((RDFS + "subPropertyOf", OWL + "equivalentProperty"), (_OBJECT, _reached_by(Role("")).iri)),
+    OWL + "inverseOf": (_OBJECT, _reached_by(Role("", True)).iri),
+    RDFS + "domain": (_SUBJECT, ""),
+    RDFS + "range": (_OBJECT, ""),
+}
 
 
 class PropertyProfiles:
@@ -63,9 +72,27 @@ class PropertyProfiles:
     def _holds(self, role: str, end: str, named: Class, deadline: Deadline) -> bool:
         return self._is_typed(ax.RoleAssertion(role, _SUBJECT, _OBJECT), end, named, deadline)
 
+    def related(self, predicate: str, iri: str, is_data: bool, deadline: Deadline) -> set[str] | None:
+        """All that a property can have this predicate to, and perhaps more. None if that may be anything."""
+        if predicate not in _PROFILES or iri not in (self._data_properties if is_data else self._roles):
+            return None
+        end, prefix = _PROFILES[predicate]
+        if is_data and predicate == RDFS + "range":
+            return None
+        if is_data:
+            end, prefix = _SUBJECT, prefix and _having("").iri
+        supposed = ax.ClassAssertion(_given(iri), _SUBJECT) if is_data else ax.RoleAssertion(iri, _SUBJECT, _OBJECT)
+        types = self._types_of(supposed, end, deadline)
+        if _EMPTY.iri in types:
+            return None
+        return {THING.iri, *(name.removeprefix(prefix) for name in types if name.startswith(prefix))}
+
     def _is_typed(self, supposed: Axiom, end: str, named: Class, deadline: Deadline) -> bool:
+        types = self._types_of(supposed, end, deadline)
+        return named == THING or named.iri in types or _EMPTY.iri in types
+
+    def _types_of(self, supposed: Axiom, end: str, deadline: Deadline) -> set[str]:
         if supposed not in self._types:
             assertions = supposed, ax.ClassAssertion(_START, _SUBJECT)
             self._types[supposed] = self._reasoner.types(assertions, deadline, of=(_SUBJECT, _OBJECT))
-        types = self._types[supposed][end]
-        return named == THING or named.iri in types or _EMPTY.iri in types
+        return self._types[supposed][end]

@@ -133,10 +133,12 @@ class SchemaPatterns:
         # One classification is quicker than a test for each pair.
         by_hierarchy = predicate in _HIERARCHY and len(firsts) * len(seconds) > 1
         by_hierarchy &= any(isinstance(second, str) and self._vocabulary.is_class(second) for second in seconds)
-        for first in firsts:
-            above = (
-                self._vocabulary.terminology.superclasses(first) if by_hierarchy and isinstance(first, str) else None
-            )
+        for first in self._run.timed(firsts):
+            above = None
+            if isinstance(first, str) and by_hierarchy:
+                above = self._vocabulary.terminology.superclasses(first)
+            elif isinstance(first, str) and kinds[0] in (ROLE, DATA) and len(seconds) > 1:
+                above = self._vocabulary.terminology.related(predicate, first, kinds[0] is DATA)
             for second in seconds if above is None else sorted(one for one in above if one in seconds):
                 if first == second or ends[0] != ends[1]:
                     yield first, second

@@ -51,6 +51,16 @@ class Terminology:
             return None
         return {sub, THING.iri, *above[sub]}
 
+    def related(self, predicate: str, iri: str, is_data: bool) -> Collection[str] | None:
+        """All that a property can have this predicate to, and perhaps more. None if each pair needs its test."""
+        if self._profiles is None or self._run.store.form.unsupported:
+            return None
+        try:
+            return self._profiles.related(predicate, iri, is_data, self._context.deadline)
+        except OutOfTimeError:
+            self._run.gap(OUT_OF_TIME)
+            return ()
+
     @cached_property
     def _hierarchy(self) -> tuple[dict[str, set[str]], list[str]]:
         return self._subsumptions.superclasses(self._context)

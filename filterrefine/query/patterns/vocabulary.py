@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -21,6 +21,7 @@ from sroiq.roles import is_simple, roles_below
 from sroiq.sets import reachable
 
 if TYPE_CHECKING:
+    from filterrefine.engine.engine import Engine
     from filterrefine.query.patterns.terminology import Terminology
 
 SAME_AS = OWL + "sameAs"
@@ -74,6 +75,23 @@ def _transitive_properties(store: Store) -> frozenset[str]:
     return frozenset() if store.core.unsupported else frozenset(one.role.iri for one in traits) - schema.data_properties
 
 
+@per_state
+def _not_derivable(store: Store, engine: Engine) -> frozenset[str]:
+    from sroiq.derivable import derivable
+
+    layer, form = engine.layers.base, store.core
+    if form.unsupported:
+        return frozenset()
+    found = derivable(form, layer.stated())
+    classes = {iri for iri, name in form.classes.items() if name not in found.names and iri not in store.deferred}
+    roles = {iri for number, iri in enumerate(form.roles) if 2 * number not in found.roles}
+    data = {iri for number, iri in enumerate(form.properties) if number not in found.properties}
+    # A name that is several things must be empty as each.
+    some = ({*form.classes} - classes) | ({*form.roles} - roles) | ({*form.properties} - data)
+    stated = {text for (text,) in store.execute("SELECT text FROM usage JOIN term ON id = p")}
+    return frozenset((classes | roles | data) - some - stated - store.schema.annotation_sources.keys())
+
+
 class Vocabulary:
     """Questions about the names of the store, for the length of one query."""
 
@@ -111,6 +129,11 @@ class Vocabulary:
     def other_types(self) -> list[int]:
         """The ids of the stated types that are no classes, such as owl:Class and blank nodes."""
         return _other_types(self._store)
+
+    def possibly_used(self, names: Iterable[str]) -> list[str]:
+        """Without the classes and properties that are empty in some model, unnamed individuals included."""
+        empty = _not_derivable(self._store, self._run.engine)
+        return [name for name in names if name not in empty or is_reserved(name)]
 
     def is_transitive(self, predicate: object) -> bool:
         return predicate in _transitive_properties(self._store)

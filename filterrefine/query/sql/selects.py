@@ -10,11 +10,11 @@ from dataclasses import replace
 from filterrefine.engine.executor import Executor
 from filterrefine.filter.columns import UNBOUND, Column, Form
 from filterrefine.query import algebra as a
-from filterrefine.query.patterns.operands import Conjunction, Deferred
 from filterrefine.query.run import Gaps
 from filterrefine.query.sql import modifiers, nesting
 from filterrefine.query.sql.builder import Builder, Scope
 from filterrefine.query.sql.protocol import Compiles
+from filterrefine.query.sql.splitting import split
 from filterrefine.query.sql.workspace import Workspace
 from filterrefine.results.replay import Cells
 
@@ -36,8 +36,9 @@ def solutions(compiler: Compiles, workspace: Workspace, node: a.Select, fixed: S
 def _unsliced(compiler: Compiles, workspace: Workspace, node: a.Select, fixed: Scope, gaps: Gaps) -> Batches:
     """Only ordered rows are sliced in SQL. Other slices may span the statements for several parts."""
     rest: a.Node | None = node.pattern
+    lazy_run = workspace.run if node.limit is not None and not fixed else None
     while rest:
-        part, rest = (not (node.order or node.is_distinct) and _split(compiler, rest)) or (rest, None)
+        part, rest = (not (node.order or node.is_distinct) and split(compiler, rest, lazy_run)) or (rest, None)
         scope = compiler.join(builder := Builder(workspace, fixed), fixed, part)
         if node.order:
             yield from read(builder, list(modifiers.modified(builder, node, scope).values()), gaps)
@@ -63,33 +64,6 @@ def read(
     gaps.add(Gaps(context.reasons, sorted(tuple(filter(None, row)) for row in executor.undecided)))
 
 
-def _split(compiler: Compiles, node: a.Node) -> tuple[a.Node, a.Node] | None:
-    """Two patterns whose solutions together are those of this one, of which the first is much cheaper."""
-    if isinstance(node, a.Basic | Deferred):
-        lowered, gaps = compiler.lowered(node)
-        halves = _split(compiler, lowered)
-        return halves and (_with_gaps(halves[0], gaps), _with_gaps(halves[1], gaps))
-    if isinstance(node, a.Union):
-        return (node.branches[0], node.branches[1]) if node.in_turn else None
-    parts = node.operands if isinstance(node, Conjunction) else node.elements if isinstance(node, a.Group) else ()
-    for place, part in enumerate(parts):
-        if isinstance(part, a.Node) and (halves := _split(compiler, part)):
-            first, second = (_replaced(node, place, half) for half in halves)
-            return first, second
-    return None
-
-
-def _replaced(node: a.Node, place: int, part: a.Node) -> a.Node:
-    if isinstance(node, Conjunction):
-        return Conjunction(node.goals, [*node.operands[:place], part, *node.operands[place + 1 :]], node.wanted)
-    assert isinstance(node, a.Group)
-    return a.Group([*node.elements[:place], part, *node.elements[place + 1 :]], node.filters)
-
-
-def _with_gaps(node: a.Node, gaps: Gaps) -> a.Node:
-    return Deferred([v for v in node.variables if v in node.certain], lambda: node, gaps)
-
-
 def subquery(compiler: Compiles, builder: Builder, node: a.Select | a.Aggregation, given: Scope, fixed: Scope) -> Scope:
     """It sees none of the rows so far, so `fixed` has only constants."""
     if isinstance(node, a.Select) and (node.graph or _may_stop_early(compiler, node)):
@@ -107,7 +81,7 @@ def subquery(compiler: Compiles, builder: Builder, node: a.Select | a.Aggregatio
 def _may_stop_early(compiler: Compiles, node: a.Select) -> bool:
     if node.limit is None or node.order:
         return False
-    return bool(_split(compiler, node.pattern)) or compiler.estimates.depth(node) == math.inf
+    return bool(split(compiler, node.pattern, None)) or compiler.estimates.depth(node) == math.inf
 
 
 def _from_rows(compiler: Compiles, builder: Builder, node: a.Select, given: Scope, fixed: Scope) -> Scope:

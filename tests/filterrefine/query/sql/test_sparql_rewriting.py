@@ -77,5 +77,31 @@ def test_a_variable_predicate_has_what_entailment_adds(data, rows):
     assert answers(data, "SELECT ?x ?y { ?x ?p ?y FILTER(STR(?p) = STR(:p)) }") == rows
 
 
+@pytest.mark.parametrize(
+    ("data", "query", "rows"),
+    [
+        (
+            ":a a [ owl:onProperty :p ; owl:someValuesFrom :C ] . :p rdfs:subPropertyOf :q . :r rdfs:subPropertyOf :q ."
+            " :p a owl:ObjectProperty . :E rdfs:subClassOf :C . :D owl:equivalentClass [ owl:unionOf (:C :F) ] .",
+            "SELECT DISTINCT ?k { { [] a ?k } UNION { :a ?k [] } FILTER(STRSTARTS(STR(?k), STR(:))) }",
+            "C; D; p; q",
+        ),
+        (
+            ":D owl:equivalentClass [ owl:onProperty :p ; owl:allValuesFrom :C ] . :p rdfs:range :C ."
+            " :p a owl:ObjectProperty . :a a owl:Thing .",
+            "SELECT DISTINCT ?k { [] a ?k FILTER(STRSTARTS(STR(?k), STR(:))) }",
+            "D",
+        ),
+        (
+            ":p a owl:ObjectProperty ; rdfs:domain owl:Nothing . :Z a owl:Class .",
+            "SELECT ?k { :p rdfs:range ?k }",
+            "Nothing; Thing; Z",
+        ),
+    ],
+)
+def test_names_are_ruled_out_only_where_nothing_can_give_them(data, query, rows):
+    assert answers(data, query) == rows
+
+
 def test_a_path_of_a_transitive_property_may_end_in_a_literal():
     assert answers(":p a owl:TransitiveProperty . :a :p :b . :b :p 1 .", "SELECT ?y { :a :p+ ?y }") == "1; b"

@@ -56,6 +56,13 @@ def test_first_rows_wait_for_no_reasoning(kb, monkeypatch, query):
     assert (bool(result), result.complete, result.stats.refined) == (True, True, 0)
 
 
+def test_a_limit_stops_a_pattern_that_the_reasoner_computes(kb):
+    query = "SELECT * { ?x a [ owl:onProperty :p ; owl:someValuesFrom ?c ] FILTER(?x != :i0) }"
+    first, every = kb.sparql(query + " LIMIT 2"), exact(kb, query)
+    assert (len(first), first.complete, first.stats.refined) == (2, True, 0)
+    assert exact(kb, query + " LIMIT 1000") == every
+
+
 def test_users_text_is_only_ever_a_parameter(kb):
     text = "'); DROP TABLE term; --"
     result = kb.sparql(f"""
