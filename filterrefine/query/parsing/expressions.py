@@ -29,7 +29,7 @@ AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
 CONSTRAINTS = frozenset(["(", "NOT", "EXISTS", *IRIS, *BUILT_INS, *AGGREGATES])
 
 _COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
-LONGEST_CALCULATION = 500
+MOST_CALCULATIONS = 1_000
 
 
 class Aggregates:
@@ -48,6 +48,7 @@ class ExpressionParser:
     ) -> None:
         self._tokens, self._terms, self._group, self._aggregates = tokens, terms, group, aggregates
         self.variables: list[Token] = []  # those that were read outside aggregates and EXISTS
+        self._calculations = 0
 
     def constraint(self) -> Expression:
         token = self._tokens.next
@@ -81,22 +82,26 @@ class ExpressionParser:
 
     def _sum(self) -> Expression:
         tokens, left = self._tokens, self._product(self._unary())
-        for _ in range(LONGEST_CALCULATION):
+        while True:
             if sign := tokens.accept("+", "-"):
-                left = Call(sign.kind, (left, self._product(self._unary())))
+                left = self._calculation(sign.kind, left, self._product(self._unary()))
             elif tokens.next.kind in NUMBERS and tokens.next.text[0] in "+-":
                 kind, text, _ = tokens.advance()
-                left = Call(text[0], (left, self._product(f'"{text[1:]}"^^<{XSD}{kind}>')))
+                left = self._calculation(text[0], left, self._product(f'"{text[1:]}"^^<{XSD}{kind}>'))
             else:
                 return left
-        raise tokens.error(f"a sum may have at most {LONGEST_CALCULATION} terms")
 
     def _product(self, left: Expression) -> Expression:
-        for _ in range(LONGEST_CALCULATION):
-            if not (sign := self._tokens.accept("*", "/")):
-                return left
-            left = Call(sign.kind, (left, self._unary()))
-        raise self._tokens.error(f"a product may have at most {LONGEST_CALCULATION} factors")
+        while sign := self._tokens.accept("*", "/"):
+            left = self._calculation(sign.kind, left, self._unary())
+        return left
+
+    def _calculation(self, sign: str, left: Expression, right: Expression) -> Call:
+        """Each one nests the expression deeper, and the code that walks it recurses."""
+        self._calculations += 1
+        if self._calculations > MOST_CALCULATIONS:
+            raise self._tokens.error(f"an expression may have at most {MOST_CALCULATIONS:,} of +, -, * and /")
+        return Call(sign, (left, right))
 
     def _unary(self) -> Expression:
         sign, operand = self._tokens.accept("!", "+", "-"), self._primary()

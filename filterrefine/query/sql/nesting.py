@@ -166,7 +166,11 @@ def _lateral(builder: Builder, build: Build, is_outer: bool) -> Scope | None:
         matches = inner.chain.sql(f"SELECT json_group_array(y) FROM ({rows})")
         if not _can_nest(builder, matches):
             return None
-        values = [f"e.value ->> {place}" for place in range(len(columns))] if is_array else ["e.value"] * len(columns)
+        values = (
+            [f"json_extract(e.value, '$[{place}]')" for place in range(len(columns))]
+            if is_array
+            else ["e.value"] * len(columns)
+        )
         source = Source(f"json_each(({matches})) e", (), dict(zip(names, values, strict=True)))
     builder.chain.join(source, is_outer=is_outer)
     builder.rows *= max(inner.rows, is_outer)

@@ -14,7 +14,7 @@ from filterrefine.query.run import Gaps
 from filterrefine.query.sql import modifiers, nesting
 from filterrefine.query.sql.builder import Builder, Scope
 from filterrefine.query.sql.protocol import Compiles
-from filterrefine.query.sql.splitting import split
+from filterrefine.query.sql.splitting import in_turn, split
 from filterrefine.query.sql.workspace import Workspace
 from filterrefine.results.replay import Cells
 
@@ -35,10 +35,9 @@ def solutions(compiler: Compiles, workspace: Workspace, node: a.Select, fixed: S
 
 def _unsliced(compiler: Compiles, workspace: Workspace, node: a.Select, fixed: Scope, gaps: Gaps) -> Batches:
     """Only ordered rows are sliced in SQL. Other slices may span the statements for several parts."""
-    rest: a.Node | None = node.pattern
-    lazy_run = workspace.run if node.limit is not None and not fixed else None
-    while rest:
-        part, rest = (not (node.order or node.is_distinct) and split(compiler, rest, lazy_run)) or (rest, None)
+    is_whole, has_limit = bool(node.order or node.is_distinct), node.limit is not None
+    lazy_run = workspace.run if has_limit and not fixed else None
+    for part in [node.pattern] if is_whole else in_turn(compiler, node.pattern, lazy_run, has_limit):
         scope = compiler.join(builder := Builder(workspace, fixed), fixed, part)
         if node.order:
             yield from read(builder, list(modifiers.modified(builder, node, scope).values()), gaps)

@@ -12,7 +12,18 @@ from filterrefine.query.sql.protocol import Compiles
 
 Halves = tuple[a.Node, a.Node]
 
-_LARGEST_PART = 20_000
+_LARGEST_PART, _MOST_SPLITS = 20_000, 8
+
+
+def in_turn(compiler: Compiles, node: a.Node, run: Run | None, has_limit: bool) -> Iterator[a.Node]:
+    """The parts of a pattern, the cheapest first. Under a limit the very first is made as cheap as it can be."""
+    todo = [node]
+    while has_limit and len(todo) < _MOST_SPLITS and (halves := split(compiler, todo[-1], None)):
+        todo[-1:] = reversed(halves)
+    while todo:
+        if halves := split(compiler, part := todo.pop(), run):
+            todo.append(halves[1])
+        yield halves[0] if halves else part
 
 
 def split(compiler: Compiles, node: a.Node, run: Run | None) -> Halves | None:

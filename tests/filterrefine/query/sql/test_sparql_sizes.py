@@ -75,7 +75,7 @@ def test_subqueries_stay_within_the_stack_of_sqlite(kb, leaf):
         "?x :n ?n FILTER(?x IN (:a, :b, :c, " + ", ".join(f":other{i}" for i in range(5_000)) + "))",
         "?x :n ?n VALUES ?x { :a :b :c " + " ".join(f":other{i}" for i in range(5_000)) + " }",
         "?x :n ?n FILTER(" + "!(" * 40 + "?n = 1" + ")" * 40 + ")",
-        "?x :n ?n FILTER(?n" + " + 1" * 400 + " = 401)",
+        "?x :n ?n FILTER(?n" + " + 1" * 1000 + " = 1001)",
         "?x :n ?n . ?x " + "/".join([":t"] * 100) + " :c",
     ],
     ids=lambda pattern: pattern[:36],

@@ -48,7 +48,7 @@ def test_only_candidates_that_pass_the_rest_of_the_query_are_refined(kb, pattern
 
 
 @pytest.mark.parametrize(
-    "query", ["SELECT * { ?s ?p ?o } LIMIT 5", "CONSTRUCT WHERE { ?x a :B } LIMIT 1", "ASK { ?x a :B }"]
+    "query", ["SELECT * { ?s ?p ?o . ?o ?q ?z } LIMIT 5", "CONSTRUCT WHERE { ?x a :B } LIMIT 1", "ASK { ?x a :B }"]
 )
 def test_first_rows_wait_for_no_reasoning(kb, monkeypatch, query):
     monkeypatch.setattr("filterrefine.query.patterns.terminology.Terminology", None)
