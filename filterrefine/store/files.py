@@ -14,7 +14,7 @@ from filterrefine.reading.sqlite import is_sqlite as is_sqlite
 from filterrefine.reading.sqlite import sqlite_uri
 from filterrefine.store.format import APPLICATION_ID, FORMAT_VERSION, format_version
 
-LOWEST_SQLITE = (3, 38)
+LOWEST_SQLITE = (3, 35)
 WRITER_WAIT_SECONDS = 30
 CACHE_KIB = 48_000
 _PARTIAL = ".partial"

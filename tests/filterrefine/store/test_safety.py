@@ -206,8 +206,8 @@ def test_ctrl_c_ends_quietly_and_leaves_no_store(tmp_path):
 
 
 def test_an_old_sqlite_gets_a_clear_error(store, monkeypatch):
-    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 37, 2))
-    with pytest.raises(StoreError, match=r"needs SQLite 3\.38 or later"):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(StoreError, match=r"needs SQLite 3\.35 or later"):
         count(store)
 
 
