@@ -23,7 +23,7 @@ from filterrefine.store import dictionary, quads
 from filterrefine.store.compiling import Compiler, caveats, distinct
 from filterrefine.store.format import DERIVATION_VERSION, TRIPLE_INDEX, create_asserted, reset_derived
 from filterrefine.store.graph_names import graph_name
-from filterrefine.store.indexing import insert_staged
+from filterrefine.store.indexing import Insertion
 from filterrefine.store.staging import Staging
 from filterrefine.store.store import Store
 from filterrefine.store.vocabulary import BUILT_IN_TERMS
@@ -51,11 +51,11 @@ def load(
     """Returns how many statements were new to their graphs. The sources' flaws become the context's warnings."""
     staging = Staging(store, context.progress)
     with staging.growing_cache(), _in_time(store, context, "load"):
-        lowest = store.scalar("SELECT min(min(id), 0) FROM term")
+        lowest, insertion = store.scalar("SELECT min(min(id), 0) FROM term"), Insertion(store)
         with context.stage("reading"):
             name = "" if graph is None else graph_name(store, graph, sources, context.warnings)
-            staging.for_loading(sources, network, name)
-        added = _add(store, staging, lowest, strict, context)
+            staging.for_loading(sources, network, name, insertion)
+        added = _add(store, staging, insertion, lowest, strict, context)
     context.warnings += staging.flaws.warnings()
     conclude(store, context)
     staging.clear()
@@ -75,29 +75,31 @@ def _in_time(store: Store, context: CallContext, change: str) -> Iterator[None]:
         raise TimeLimitError(f"the time limit was reached before the {change} was complete; {outcome}") from None
 
 
-def _add(store: Store, staging: Staging, new_literals_below: int, strict: bool, context: CallContext) -> int:
-    execute, is_first = store.execute, not store.has_rows("triple")
-    if not is_first:
+def _add(
+    store: Store, staging: Staging, insertion: Insertion, new_literals_below: int, strict: bool, context: CallContext
+) -> int:
+    if not insertion.is_first:
         # Before the statements that are stored already leave the table `staged`.
         staging.note_malformations(store.schema.malformations)
     if strict:
         staging.flaws.refuse()
     with context.stage("indexing"):
         context.progress("indexing", 0, None)
-        placed = quads.add_staged(store) if staging.has_graphs or store.has_rows("named_graph") else None
-        if not is_first:
-            execute(f"DELETE FROM staged WHERE {quads.IS_STORED}")
-        added = insert_staged(store, staging.count)
+        has_graphs = staging.has_graphs or store.has_rows("named_graph")
+        placed = insertion.added + quads.add_staged(store) if has_graphs else None
+        if not insertion.is_first:
+            store.execute(f"DELETE FROM staged WHERE {quads.IS_STORED}")
+        insertion.finish(staging.count)
         staging.release_cache()
     try:
-        _follow(store, added, context, new_literals_below)
+        _follow(store, insertion.added, context, new_literals_below)
     except LimitError as error:
         name = next(iter(staging.origins(error.statements).values()), store.name)
         raise InputError(f"{name}: {error}") from None
     staging.note_malformations(store.schema.malformations)
     if strict:
         staging.flaws.refuse()
-    return added if placed is None else placed
+    return insertion.added if placed is None else placed
 
 
 def remove(store: Store, sources: Sequence[Source], context: CallContext, graph: str | None = None) -> int:

@@ -5,23 +5,37 @@ from __future__ import annotations
 from filterrefine.store.format import TRIPLE_INDEX
 from filterrefine.store.store import Store
 
-# This many statements fit in the page cache, where they are inserted sooner than sorted. More go in sorted slices.
+# This many statements fit in the page cache, where inserting them takes less than sorting. More go in sorted slices.
 SLICE = 2_000_000
+FEWEST_AHEAD = 5_000  # so that a small file costs no INSERT of its own
 # SQLite maps the files of a sort into memory, at about 13 bytes a statement, and a new index is one sort.
 MOST_INDEXED_AT_ONCE = 16_000_000
 
 
-def insert_staged(store: Store, count: int) -> int:
-    """`count` is the last rowid of `staged`. Returns how many statements were new."""
-    is_first = not store.has_rows("triple")
-    if is_first and count <= MOST_INDEXED_AT_ONCE:
-        store.execute("DROP INDEX IF EXISTS triple_by_object")
-    else:
-        store.execute(TRIPLE_INDEX)
-    order = "" if is_first and count <= SLICE else "ORDER BY p, s, o"
-    added = sum(
-        store.include("triple", f"SELECT p, s, o FROM staged WHERE rowid BETWEEN {at + 1} AND {at + SLICE} {order}")
-        for at in range(0, count, SLICE)
-    )
-    store.execute(TRIPLE_INDEX)
-    return added
+class Insertion:
+    """For one load. Each `count` is the last rowid of `staged`."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.is_first = not store.has_rows("triple")
+        self.added = 0  # how many of the statements inserted so far were new
+        self._done = 0
+        if self.is_first:
+            store.execute("DROP INDEX IF EXISTS triple_by_object")
+
+    def get_ahead(self, count: int) -> None:
+        """Use the time in which another process parses. The staged statements must all be in the unnamed graph."""
+        if self.is_first and self._done + FEWEST_AHEAD <= count <= SLICE:
+            self._insert(count, "")
+
+    def finish(self, count: int) -> None:
+        if count > MOST_INDEXED_AT_ONCE:
+            self._store.execute(TRIPLE_INDEX)
+        while self._done < count:
+            self._insert(min(count, self._done + SLICE), "ORDER BY p, s, o")
+        self._store.execute(TRIPLE_INDEX)
+
+    def _insert(self, last: int, order: str) -> None:
+        insert = f"INSERT OR IGNORE INTO triple SELECT p, s, o FROM staged WHERE rowid > ? AND rowid <= ? {order}"
+        self.added += self._store.execute(insert, (self._done, last)).rowcount
+        self._done = last

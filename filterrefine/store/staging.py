@@ -7,6 +7,7 @@ import sqlite3
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from itertools import chain
 
 from filterrefine.options import Progress
@@ -17,6 +18,7 @@ from filterrefine.reading.numbered import Numbered
 from filterrefine.reading.sources import Source
 from filterrefine.schema import Malformation
 from filterrefine.store import dictionary, files, quads
+from filterrefine.store.indexing import Insertion
 from filterrefine.store.parsing import Placement, Summary, parse
 from filterrefine.store.store import Store
 from filterrefine.terms import Triple, is_blank
@@ -48,7 +50,7 @@ class Staging:
 
     @contextmanager
     def growing_cache(self) -> Iterator[None]:
-        """For the block that stages: the page cache keeps up with the terms and statements, which come in any order."""
+        """Staging enlarges the page cache, since terms come in any order. That lasts no longer than this block."""
         try:
             yield
         finally:
@@ -67,12 +69,12 @@ class Staging:
     def clear(self) -> None:
         self._store.execute("DELETE FROM staged")
 
-    def for_loading(self, sources: Sequence[Source], network: bool, graph: str) -> None:
+    def for_loading(self, sources: Sequence[Source], network: bool, graph: str, insertion: Insertion) -> None:
         """Imports stay out of `graph`: one is read only once, and may serve the files of several graphs."""
         store, aliases = self._store, dict[str, Source]()
         imports = Imports(sources, network=network, deadline=store.deadline)
         while sources:
-            for source, summary in self._stage(sources, Placement(graph), self._add):
+            for source, summary in self._stage(sources, Placement(graph), partial(self._add, insertion)):
                 store.executemany("INSERT OR IGNORE INTO prefix VALUES (?, ?)", summary.prefixes.items())
                 store.executemany(
                     "INSERT OR IGNORE INTO document VALUES (?, ?, coalesce((SELECT id FROM term WHERE text = ?), 0))",
@@ -153,8 +155,10 @@ class Staging:
         self._names += [source.name for source in sources]
         return list(zip(sources, summaries, strict=True))
 
-    def _add(self, batch: Numbered) -> None:
+    def _add(self, insertion: Insertion, batch: Numbered) -> None:
         self._insert_batch(batch, dictionary.intern(self._store, batch.terms))
+        if not self.has_graphs:
+            insertion.get_ahead(self.count)
 
     def _find(self, batch: Numbered) -> list[int | None]:
         ids = [found or None for found in dictionary.look_up(self._store, batch.terms)]

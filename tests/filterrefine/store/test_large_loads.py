@@ -25,7 +25,8 @@ def written(path, rows, ending=""):
 @pytest.fixture(autouse=True)
 def low_thresholds(monkeypatch):
     monkeypatch.setattr(parsing, "BATCH_TRIPLES", 10)
-    monkeypatch.setattr(indexing, "SLICE", 7)
+    monkeypatch.setattr(indexing, "SLICE", 33)
+    monkeypatch.setattr(indexing, "FEWEST_AHEAD", 1)
     monkeypatch.setattr(staging, "STATEMENTS_FOR_A_CACHE", 20)
 
 
@@ -39,6 +40,14 @@ def test_slices_leave_nothing_out(tmp_path, monkeypatch, at_once):
     with closing(sqlite3.connect(tmp_path / "kb.db")) as connection:
         assert sorted(connection.execute(STORED)) == sorted(ROWS)
         assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+
+
+def test_a_named_graph_that_comes_after_statements_were_stored(tmp_path):
+    quads = written(tmp_path / "b.nq", ROWS[15:25], "<urn:s0> <urn:p0> <urn:o0> <urn:g> .\n")
+    with KnowledgeBase.open(tmp_path / "kb.db") as kb:
+        assert kb.load(written(tmp_path / "a.nt", ROWS[:20]), quads) == 26
+        assert kb.remove(graph="urn:g") == 1
+        assert kb.remove(written(tmp_path / "c.nt", ROWS)) == 25
 
 
 def test_the_cache_grows_while_reading_and_shrinks_even_after_a_failure(tmp_path, monkeypatch):
