@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from approx.datalog.program import Program, UnaryCounter
 from filterrefine.bounds.layer import Layer
@@ -165,7 +165,8 @@ def queue_degrees(propagation: Propagation, scope: str | None) -> None:
             rows = layer.store.execute(
                 f"SELECT x, count(DISTINCT y) FROM ({layer.edges.pairs(branches, scope)}) GROUP BY x"
             )
-            propagation.give((node, counter.encode(number)) for node, number in rows)
+            encoded = cache(counter.encode)
+            propagation.give((node, encoded(number)) for node, number in rows)
 
     if layer.store.has_rows("opaque"):
         propagation.give(_tested_values(layer, scope, undecided=True))

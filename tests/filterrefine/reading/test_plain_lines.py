@@ -75,3 +75,12 @@ def test_only_the_unusual_lines_are_left_to_the_parser():
 def test_a_late_mistake_keeps_its_place(tmp_path):
     (path := tmp_path / "a.nt").write_text("".join(PLAIN * 1000) + f"{START}? .\n")
     assert "a.nt, line 9001, column 17" in outcome(path, 1000, "")
+
+
+@pytest.mark.parametrize("header", ["", "@prefix : <urn:x> .\n"])
+def test_spellings_of_one_term_get_one_number(tmp_path, header):
+    objects = ['"a"', f'"a"^^<{XSD}string>', '"\\u0061"', '"a"@EN', '"a"@en', "<urn:\\u0073>"]
+    (path := tmp_path / "a.ttl").write_text(header + "".join(f"{START}{one} .\n" for one in objects))
+    parts = list(Document(file_source(path)).statements(100))
+    assert all(len(set(part.terms)) == len(part.terms) for part in parts)
+    assert {term for part in parts for term in part.terms} == {"urn:s", "urn:p", '"a"', '"a"@en'}
