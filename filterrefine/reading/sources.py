@@ -73,7 +73,8 @@ def file_source(path: Path) -> Source:
             if not path.is_file():
                 return spooled(f"<{path}>", chunks_of(file))
             size = path.stat().st_size * (_TYPICAL_COMPRESSION if COMPRESSED.match(file.read(16)) else 1)
-        return Source(str(path), path.resolve(), size, path.resolve().as_uri())
+        location = path.resolve()
+        return Source(str(path), location, size, location.as_uri())
     except OSError as error:
         raise unreadable(str(path), error) from None
 

@@ -14,7 +14,7 @@ from sroiq.deadline import NEVER, Deadline
 
 # Of SQLite's virtual machine between two looks at the clock: about a millisecond.
 STEPS = 50_000
-_ROWS = 300  # for one INSERT
+_ROWS = (300, 16, 1)  # for one INSERT; few sizes, so that the statements stay prepared
 _DISTANT = Deadline(1e12)
 
 
@@ -94,12 +94,12 @@ class Database:
     def insert_flat(self, target: str, width: int, values: Sequence[int | None]) -> None:
         """Add rows whose values follow one another. This takes a third of the time of a statement for each row."""
         insert, row = f"INSERT INTO {target} VALUES ", f"({','.join('?' * width)})"
-        step = width * _ROWS
-        full = len(values) // step * step
-        if full:
-            self.executemany(insert + ",".join([row] * _ROWS), (values[at : at + step] for at in range(0, full, step)))
-        if full < len(values):
-            self.executemany(insert + row, (values[at : at + width] for at in range(full, len(values), width)))
+        done = 0
+        for rows in _ROWS:
+            step = width * rows
+            if starts := range(done, len(values) - step + 1, step):
+                self.executemany(insert + ",".join([row] * rows), [values[at : at + step] for at in starts])
+                done = starts[-1] + step
 
     def add_ids(self, table: str, ids: Iterable[int]) -> None:
         self.executemany(f"INSERT OR IGNORE INTO {table} VALUES (?)", zip(ids))
