@@ -139,7 +139,8 @@ class _Maker:
         return f"{{ {first} {' '.join(self.one_of(*parts) for _ in range(self.rng.randint(0, 3) if depth else 0))} }}"
 
     def graph_part(self):
-        return self.pick(["", "", f"OPTIONAL {{ {self.triple()} }}", f"FILTER NOT EXISTS {{ {self.triple()} }}"])
+        operator = self.pick(["", "OPTIONAL", "FILTER NOT EXISTS"])
+        return self.pick(["", f"{operator} {{ {self.triple()} }}"])
 
 
 def random_query(seed):

@@ -50,9 +50,15 @@ class GraphLowering(Lowering):
         parts = [self._part(pattern) for pattern in patterns]
         # Without a statement, the graph must be shown to exist.
         if self._name is not None and not any(isinstance(part, Goal) for part in parts):
-            count = self._run.store.scalar("SELECT count(*) FROM (SELECT 1 FROM named_graph LIMIT 10000)")
-            parts.append(GraphGoal(self._name, self._graphs, count))
+            parts.append(self._graph_goal(self._name))
         return conjunction(parts, wanted)
+
+    def _graph_names(self) -> Node | None:
+        return conjunction([self._graph_goal(self._graph)]) if self._graph else None
+
+    def _graph_goal(self, name: Slot) -> Goal:
+        count = self._run.store.scalar("SELECT count(*) FROM (SELECT 1 FROM named_graph LIMIT 10000)")
+        return GraphGoal(name, self._graphs, count)
 
     def _part(self, pattern: Pattern) -> Goal | Node:
         subject, predicate, object_ = pattern

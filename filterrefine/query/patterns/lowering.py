@@ -73,6 +73,10 @@ class Lowering(ABC):
         self, subject: Slot, predicate: Slot, object_: Slot, predicates: Collection[int] | None
     ) -> Goal: ...
 
+    def _graph_names(self) -> Node | None:
+        """A pattern for the graphs, if they are a variable."""
+        return None
+
     def _chosen(self, node: Node) -> Node:
         """With the terms that the query allows for its variables, from which the join can then start."""
         choices = (Values([variable], [[term] for term in terms]) for variable, terms in self._basic.choices.items())
@@ -108,4 +112,4 @@ class Lowering(ABC):
         patterns = list(unfolded([Pattern(start, path.path, end)]))
         step = Deferred(variables, lambda: self._joined(patterns, frozenset(variables)))
         places = [self._statements(start, predicate, other, None), self._statements(other, predicate, start, None)]
-        return Closure(ends, path, step, (start, end), places, self._graph)
+        return Closure(ends, path, step, (start, end), places, self._graph_names())

@@ -70,7 +70,8 @@ class Closure(Node):
     """The pairs that a path with *, + or ? connects, each once.
 
     `step` matches one step from `start` to `end`. `places` match `start` as the subject and as the object of a
-    statement, since only such a term is its own neighbour in zero steps. Both may also have the variable `graph`.
+    statement, since only such a term is its own neighbour in zero steps. Both may also have the variable for a graph,
+    which is the only one of the pattern `graphs`.
     """
 
     def __init__(
@@ -80,11 +81,12 @@ class Closure(Node):
         step: Node,
         step_ends: tuple[Variable, Variable],
         places: Sequence[Goal],
-        graph: Variable | None,
+        graphs: Node | None,
     ) -> None:
-        super().__init__(variables_in([ends, [graph]]), children=[step])
+        self.graphs, self.graph = graphs, graphs.variables[0] if graphs else None
+        super().__init__(variables_in([ends, [self.graph]]), children=[step])
         self.ends, self.zero, self.many, self.step = ends, path.zero, path.many, step
-        (self.start, self.end), self.places, self.graph = step_ends, places, graph
+        (self.start, self.end), self.places = step_ends, places
 
 
 def nothing(variables: Iterable[Variable]) -> Node:

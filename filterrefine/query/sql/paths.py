@@ -21,6 +21,9 @@ MOST_ROUNDS = 16
 def closure(compiler: Compiles, builder: Builder, node: Closure, given: Scope) -> Scope:
     """Walk from an end that has a value, or else from each place where the path can start."""
     scope, (subject, object_) = dict(given), node.ends
+    if node.graphs and node.graph not in scope:
+        # A path stays within one graph.
+        scope |= compiler.compile(builder, node.graphs, {})
 
     def column(end: Argument) -> Column | None:
         return scope.get(end) if isinstance(end, Variable) else builder.workspace.constant(end)

@@ -44,6 +44,8 @@ def comparable(rows):
         "SELECT * { GRAPH ?g { ?x :p+ ?y } }",
         "SELECT * { GRAPH ?g { :leo :p* ?y } FILTER(?g = :zoo) }",
         "SELECT * { GRAPH :zoo { ?x :p* ?y } }",
+        "SELECT * { VALUES ?x { :leo :tom } GRAPH ?g { ?x :p+ ?y } }",
+        "SELECT * { VALUES (?x ?y) { (:leo :leo) (:tom :tom) } GRAPH ?g { ?x :p+ ?y } }",
         "SELECT * { GRAPH ?g { :leo ((:p|:q)+/:n?)+ ?y } }",
         "SELECT * { GRAPH ?g { :tom !(a|:n) ?y } }",
         "SELECT * { GRAPH ?g { ?x :p ?y OPTIONAL { ?y :n ?n } } }",
