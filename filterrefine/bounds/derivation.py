@@ -105,21 +105,20 @@ def derive_for_query(base: Layer, form: NormalForm, prefix: str, limit: int | No
     seeded = reach.start_lower()
     new_triggers = reach.triggers
 
-    propagation = ReachingPropagation(layer, "lower")
+    propagation = ReachingPropagation(layer, "lower", reach)
     propagation.restart(None, resend=new_triggers)
     labels.take("inbox")  # or the seeds would take those who were sent something for new individuals
     LowerSeeds(propagation).queue(seeded)
     propagation.run()
-    propagation.give(reach.witnesses())
-    propagation.run()
 
     reach.start_upper()
-    propagation = ReachingPropagation(layer, "upper")
+    propagation = ReachingPropagation(layer, "upper", reach)
     # No edges or equalities were written for the individuals that only the query mentions.
     propagation.give((node, [layer.program.merged]) for node in layer.query_individuals.values())
     rules = _upper(propagation, labels.scope, None, resend=new_triggers)
     _queue_for_query(layer, new_triggers, rules)
-    reach.finish()
+    reach.widen()
+    labels.finish()
     return layer
 
 

@@ -33,6 +33,7 @@ class Reach:
         old, program = set(layer.base.program.universals), layer.program
         self._universals = [clause for clause in program.universals if clause not in old]
         # A witness only narrows the upper bound, so it is sought just for those who are reached otherwise.
+        self._witnessing = [one for one in self._universals if one.filler in program.witnesses]
         self.triggers = frozenset(one.trigger for one in self._universals if one.filler not in program.witnesses)
         self._most = max(FEW, int(WIDE_SHARE * layer.base.labels.individuals))
         if layer.labels.limit is not None:
@@ -51,26 +52,32 @@ class Reach:
             if not self._labels.has_everyone:
                 return seeded
         self._labels.take_everyone()
-        self.triggers = frozenset(clause.trigger for clause in self._universals)
+        self.triggers, self._witnessing = frozenset(clause.trigger for clause in self._universals), []
         return None
 
     def start_upper(self) -> None:
         sending, close = self.triggers - {TOP}, self._layer.upper.close
         self._take(lambda known, possible: not sending.isdisjoint(possible) or close(known, possible) != possible)
+        self.add_witnesses(self._labels.scope)
 
-    def finish(self) -> None:
-        if not self._labels.has_everyone and self._labels.taken > self._most:
+    def widen(self) -> None:
+        """Once many have rows, it is quicker to write and to read if all do."""
+        if self._labels.taken > self._most:
             self._labels.take_everyone()
-        self._labels.finish()
 
-    def witnesses(self) -> Iterator[tuple[int, list[int]]]:
-        """The new witness marks that the stored names of their neighbours give to those who have rows."""
-        layer, stored = self._layer, self._layer.base.labels
-        for trigger, role, mark in () if self._labels.has_everyone else self._universals:
-            if mark in layer.program.witnesses:
-                edges = self._layer.edges_below(role ^ 1, self._labels.scope)
-                select = f"SELECT x FROM ({edges}) CROSS JOIN node n ON n.id = y WHERE {stored.has('n.lower', trigger)}"
-                yield from ((node, [mark]) for (node,) in self._store.execute(select))
+    def add_witnesses(self, scope: str | None) -> None:
+        """Add the new witness marks that the stored names of their neighbours give to those in a scope."""
+        layer, labels, stored = self._layer, self._labels, self._layer.base.labels
+        for trigger, role, mark in self._witnessing:
+            rows = self._store.execute(f"""
+                SELECT DISTINCT x, own.lower
+                FROM ({layer.edges_below(role ^ 1, scope)})
+                CROSS JOIN node n ON n.id = y CROSS JOIN {labels.own} own ON own.id = x
+                WHERE {stored.has("n.lower", trigger)}
+            """).fetchall()
+            marked = {lower: labels.sets.id_of(labels.sets.names_of[lower] | {mark}) for lower in {r[1] for r in rows}}
+            update = f"UPDATE {labels.own} SET lower = ? WHERE id = ?"
+            self._store.executemany(update, ((marked[lower], node) for node, lower in rows))
 
     def _take(self, is_reached: Callable[[Names, Names], bool]) -> None:
         names_of = self._labels.sets.names_of
@@ -116,11 +123,11 @@ class Reach:
 
 
 class ReachingPropagation(Propagation):
-    """Gives a row to whoever gets a message, and in the upper bound its degrees too."""
+    """Gives a row to whoever gets a message, and in the upper bound its witnesses and degrees too."""
 
-    def __init__(self, layer: QueryLayer, column: str) -> None:
+    def __init__(self, layer: QueryLayer, column: str, reach: Reach) -> None:
         super().__init__(layer, column, track=False)
-        self._labels = layer.labels
+        self._labels, self._reach = layer.labels, reach
         self._counts = column == "upper" and layer.program.mark_numbers != layer.base.program.mark_numbers
         self._new_roles = {clause.role for clause in layer.form.universals[len(layer.base.form.universals) :]}
 
@@ -138,7 +145,9 @@ class ReachingPropagation(Propagation):
             arrived = store.scratch("arrived")
             if store.include(arrived, f"SELECT id FROM inbox WHERE +id NOT IN {labels.scope}"):
                 labels.take(arrived)
+                self._reach.add_witnesses(arrived)
                 queue_degrees(self, arrived)
         else:
             labels.take("inbox")
+            self._reach.widen()
         return super()._absorb()

@@ -163,3 +163,34 @@ def test_the_work_of_sqlite_does_not_grow_with_the_store(campuses, question, exp
 
     small, large = map(steps, campuses)
     assert large <= 1.5 * small + 5
+
+
+def names_of_everyone(layers, concept):
+    layer, _ = layers._derive((concept,), CallContext())
+    marks = layer.program.marks - {layer.program.merged, layer.program.open}
+    nodes = [node for (node,) in layer.store.execute("SELECT id FROM node")]
+    return {node: [names - marks for names in layer.labels.bounds(node)] for node in nodes}
+
+
+def assert_bounds_as_for_everyone(kb, concept):
+    with kb.backend.store.snapshot():
+        found = names_of_everyone(kb.backend.engine.layers, concept)
+        with patch.multiple(reach, FEW=-1, WIDE_SHARE=-1):
+            assert found == names_of_everyone(kb.backend.engine.layers, concept)
+
+
+@pytest.mark.parametrize("logic", ["shiq", "sroiqd"])
+@settings(max_examples=40)
+@given(seed=seeds)
+def test_the_bounds_are_those_that_reading_everyone_gives(logic, seed):
+    axioms, rng = random_kb(seed, logic), random.Random(seed)
+    with open_kb(axioms) as kb:
+        assume(kb.backend.engine.consistent(CallContext()))
+        for _ in range(3):
+            assert_bounds_as_for_everyone(kb, random_concept(rng, axioms, logic))
+
+
+@pytest.mark.parametrize("filler", ["X", "X or Never"])
+def test_a_witness_keeps_a_new_count_from_merging_anyone(filler):
+    with open_kb(axioms_of(f"a Type r some B; a r b; b Type B; b Type {filler}")) as kb:
+        assert_bounds_as_for_everyone(kb, concept_of("r min 2 X"))
