@@ -16,7 +16,8 @@ from filterrefine.store.format import APPLICATION_ID, FORMAT_VERSION, format_ver
 
 LOWEST_SQLITE = (3, 35)
 WRITER_WAIT_SECONDS = 30
-CACHE_KIB = 48_000
+# Of the page cache and of a sort. A query gains nothing from more, since the operating system caches the file too.
+READING_CACHE_KIB, CACHE_KIB = 12_000, 48_000
 _PARTIAL = ".partial"
 
 
@@ -42,13 +43,21 @@ def connect(target: str) -> sqlite3.Connection:
     try:
         connection.executescript(
             # Working tables go in `scratch`: creating one in `temp` would abort the results that are being read.
-            f"ATTACH '' AS scratch; PRAGMA cache_size = -{CACHE_KIB}; PRAGMA scratch.cache_size = -{CACHE_KIB};"
+            f"ATTACH '' AS scratch; PRAGMA cache_size = -{READING_CACHE_KIB};"
+            f"PRAGMA scratch.cache_size = -{READING_CACHE_KIB};"
             "PRAGMA threads = 1; PRAGMA secure_delete = FAST; PRAGMA trusted_schema = OFF"
         )
     except sqlite3.Error:
         connection.close()
         raise
     return connection
+
+
+def enlarge_caches(connection: sqlite3.Connection) -> None:
+    """For a change, whose pages should stay in memory until it commits."""
+    for database in ("main", "scratch"):
+        if connection.execute(f"PRAGMA {database}.cache_size").fetchone()[0] == -READING_CACHE_KIB:
+            connection.execute(f"PRAGMA {database}.cache_size = -{CACHE_KIB}")
 
 
 class Opened(NamedTuple):

@@ -14,7 +14,7 @@ from filterrefine.errors import StoreError
 from filterrefine.schema import Schema
 from filterrefine.store import codec
 from filterrefine.store.database import Database
-from filterrefine.store.files import WRITER_WAIT_SECONDS, translated_errors
+from filterrefine.store.files import WRITER_WAIT_SECONDS, enlarge_caches, translated_errors
 from filterrefine.store.format import ASSERTED, format_version, index_quads
 from filterrefine.store.sql import rep
 from filterrefine.terms import Triple
@@ -117,6 +117,7 @@ class Store(Database):
         if self._readers:
             raise StoreError(f"{self.name}: the store cannot change while a result is being read from it")
         with translated_errors(self.name):
+            enlarge_caches(self.connection)
             self.execute("BEGIN IMMEDIATE")
             self._readers += 1
             self.forget()
