@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -31,6 +32,12 @@ class CallContext:
         self.reasons: list[str] = []  # why the answer may be incomplete; empty when it is exact
         self.undecided: list[tuple[str, ...]] = []  # candidate rows, as terms
         self.warnings: list[str] = []
+
+    def apart(self) -> CallContext:
+        """A context with the same clock and statistics, whose shortfalls are kept apart."""
+        own = copy.copy(self)
+        own.reasons, own.undecided = [], []
+        return own
 
     def cutoff(self) -> Deadline:
         """When to stop everything, for work that starts now."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 from collections.abc import Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from filterrefine.bounds.layer import Layer
 from filterrefine.bounds.paths import IDENTITY, Paths, role_paths, value_paths
@@ -239,7 +239,8 @@ class Engine:
             elif isinstance(atom.concept, And) and self._is_split(atom.concept, context, narrow):
                 todo += [ClassAtom(operand, atom.subject) for operand in reversed(atom.concept.operands)]
             else:
-                goals.append(self._class_goal(atom.concept, self._individual(atom.subject), context, narrow))
+                subject = self._individual(atom.subject)
+                goals.append(self._class_goal(atom.concept, subject, context, narrow, is_joined=len(atoms) > 1))
         return goals
 
     def _is_split(self, concept: And, context: CallContext, narrow: bool) -> bool:
@@ -247,7 +248,9 @@ class Engine:
         is_confined = narrow and _takes_shortcuts(context) and self.layers.is_selective(concept, context)
         return bool(concept.operands) and not is_confined
 
-    def _class_goal(self, concept: Concept, subject: Slot, context: CallContext, narrow: bool = True) -> ClassGoal:
+    def _class_goal(
+        self, concept: Concept, subject: Slot, context: CallContext, narrow: bool = True, *, is_joined: bool = False
+    ) -> ClassGoal:
         chosen, summary, few = context.options.filter, None, 0
         if narrow and _takes_shortcuts(context):
             asked = self.layers.for_one(concept, subject, context) if isinstance(subject, int) else concept
@@ -264,7 +267,11 @@ class Engine:
         elif narrow and chosen != "datalog" and not goal.is_settled:
             candidates = 1 if isinstance(subject, int) else sum(number for _, _, number in goal.undecided)
             if not few or candidates > few:
-                goal.narrowed_by = self.layers.dllite_candidates(concept, context)
+                find = partial(self.layers.dllite_candidates, concept, context)
+                if is_joined and _takes_shortcuts(context):
+                    goal.narrow_later = find
+                else:
+                    goal.narrowed_by = find()
         return goal
 
     def _decided_goal(self, holds: bool, concept: Concept, subject: Slot) -> ClassGoal:

@@ -61,6 +61,11 @@ class ClassFacts:
         rows = layer.store.execute(select, (json.dumps([node for (node,) in truths]),))
         names_of = layer.labels.sets.names_of
         asked = dict.fromkeys((node for node, lower in rows if name not in names_of[lower]), Names([name]))
+        if asked and self.goal.narrow_later and (possible := self.goal.narrow_later()):
+            select = f"SELECT value FROM json_each(?) WHERE value NOT IN {possible.name}"
+            for (node,) in layer.store.execute(select, (json.dumps(list(asked)),)).fetchall():
+                truths[node,] = False
+                del asked[node]
         if asked:
             self._context.stats.refined += len(asked)
             self._decider = self._decider or bounded_refiner(layer, [self.goal.name])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Container, Mapping
+from collections.abc import Callable, Collection, Container, Mapping
 from typing import NamedTuple, Self
 
 from filterrefine.bounds.layer import Layer
@@ -80,6 +80,8 @@ class ClassGoal(Goal):
         self.layer, self.name, self.concept, self.subject = layer, name, concept, subject
         # A table of ids that narrows the upper bound or, without `uses_datalog`, replaces it.
         self.narrowed_by: Table | None = None
+        # Finds such a table, for when the rest of the query has left candidates. That can take longer than all else.
+        self.narrow_later: Callable[[], Table | None] | None = None
         self.proved: Table | None = None  # candidates that need no island
         names_of, counts = layer.labels.sets.names_of, layer.labels.counts
         self.known = [row for row in counts if name in names_of[row[0]]]

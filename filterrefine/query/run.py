@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
@@ -50,7 +49,7 @@ class Run:
         self.cutoff = Deadline(None if remaining is None else remaining + GRACE_SECONDS)
 
     def require_consistency(self) -> None:
-        context = self.subcontext()
+        context = self.context.apart()
         self.engine.require_consistency(context)
         self.caveats = Gaps(context.reasons)
 
@@ -77,20 +76,14 @@ class Run:
                 return
             yield item
 
-    def subcontext(self) -> CallContext:
-        """A context with the same clock and statistics, whose shortfalls are kept apart."""
-        context = copy.copy(self.context)
-        context.reasons, context.undecided = [], []
-        return context
-
     def ask(self, question: Callable[[CallContext], T]) -> T:
-        answer = question(context := self.subcontext())
+        answer = question(context := self.context.apart())
         self.gaps.add(Gaps(context.reasons, context.undecided))
         return answer
 
     def engine_rows(self, produce: Callable[[CallContext], Iterable[T]]) -> Iterator[T]:
         """Rows from the engine. What it left open counts only if they are read to the end."""
-        yield from self.timed(produce(context := self.subcontext()))
+        yield from self.timed(produce(context := self.context.apart()))
         self.gaps.add(Gaps(context.reasons, context.undecided))
 
     def match(self, atoms: Sequence[Atom], variables: Sequence[Variable]) -> Iterator[tuple[str, ...]]:

@@ -18,7 +18,7 @@ from filterrefine.engine.engine import Engine
 from filterrefine.engine.facts import bounded_refiner, decider
 from filterrefine.filter.atoms import ClassAtom, Variable
 from filterrefine.services.placement import WITHHELD, placement, related_classes, unsettled
-from filterrefine.services.taxonomy import OUT_OF_TIME, apart, taxonomy_of
+from filterrefine.services.taxonomy import OUT_OF_TIME, taxonomy_of
 from filterrefine.store.assertions import assertions_of
 from filterrefine.store.sql import rep
 from filterrefine.terms import is_blank
@@ -43,7 +43,7 @@ def direct_types(
         if (individual and not engine.store.is_individual(individual)) or not _is_class(engine, class_):
             return
         if individual is None and class_ is not None:
-            own = apart(context)
+            own = context.apart()
             try:
                 yield from ((one, class_) for one in direct_instances(engine, Class(class_), own))
             finally:
@@ -60,7 +60,7 @@ def direct_subclasses(
         engine.require_consistency(context)
         if not (_is_class(engine, sub) and _is_class(engine, super_)):
             return
-        own = apart(context)
+        own = context.apart()
         if sub is not None:
             found = [(sub, one) for one in related_classes(engine, Class(sub), "above", True, own)]
             undecided = [(sub, one) for (one,) in own.undecided]
@@ -93,7 +93,7 @@ def most_specific_types(
 ) -> Iterator[tuple[str, str]]:
     """Of one individual, or of all that have an IRI and, with `blanks`, of the others too."""
     with engine.store.snapshot():
-        general, hierarchy, own = apart(context), apart(context), apart(context)
+        general, hierarchy, own = context.apart(), context.apart(), context.apart()
         engine.require_consistency(general)
         layer, classes = engine.layers.naming_classes(general)
         typed: Iterable[tuple[str, tuple[str, ...]]]
@@ -141,9 +141,9 @@ def _everyone_with_types(engine: Engine, context: CallContext, blanks: bool) -> 
 def direct_instances(engine: Engine, concept: Concept, context: CallContext) -> Iterator[str]:
     """The instances, named or blank, that are in no named class strictly below the concept."""
     with engine.store.snapshot():
-        general, hierarchy = apart(context), apart(context)
+        general, hierarchy = context.apart(), context.apart()
         place = placement(engine, concept, general, downwards=True)
-        layer, classes = engine.layers.naming_classes(apart(context))
+        layer, classes = engine.layers.naming_classes(context.apart())
         if layer.components.is_pending:
             general.cut_short()
         possible, lower = _possible_classes(layer, classes), place.below - place.above

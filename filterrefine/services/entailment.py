@@ -11,7 +11,6 @@ from filterrefine.filter.atoms import PropertyAtom
 from filterrefine.services.evidence import is_stated
 from filterrefine.services.expression_tests import ExpressionTests
 from filterrefine.services.subsumption import Subsumptions
-from filterrefine.services.taxonomy import apart
 from filterrefine.store.assertions import assertions_of
 from filterrefine.store.vocabulary import SAME_AS
 from filterrefine.terms import is_literal, literal_term
@@ -44,7 +43,7 @@ def _stages(engine: Engine, axiom: Axiom, context: CallContext) -> list[str]:
             return [_of_edge(engine, role, subject, target, context)]
         case ax.DataAssertion(one, subject, value):
             # The stored values are only those that were stated or that a model needed.
-            stage = _of_edge(engine, one, subject, literal_term(value), apart(context))
+            stage = _of_edge(engine, one, subject, literal_term(value), context.apart())
             if stage in PROVING_STAGES:
                 return [stage]
             return [engine.stage_of(subject, DataSome(one, DataOneOf((value,))), context)]

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from filterrefine.context import CallContext
 from filterrefine.engine.engine import Engine
-from filterrefine.services.taxonomy import OUT_OF_TIME, Taxonomy, apart, taxonomy_of
+from filterrefine.services.taxonomy import OUT_OF_TIME, Taxonomy, taxonomy_of
 from sroiq.concepts import NOTHING, THING, Class, Concept
 from sroiq.deadline import OutOfTimeError
 
@@ -114,7 +114,7 @@ def _doubted(engine: Engine, taxonomy: Taxonomy, classes: Collection[str], conte
 
 def placement(engine: Engine, concept: Concept, context: CallContext, *, downwards: bool) -> Placement:
     """Unless `downwards`, only the equivalents are sought below it, and only what is above it is classified."""
-    own = apart(context)
+    own = context.apart()
     engine.require_consistency(own)
     if isinstance(concept, Class) and (concept in (THING, NOTHING) or concept.iri in engine.store.schema.classes):
         place = _of_class(engine, concept.iri, downwards, own)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import json
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -88,7 +87,7 @@ def taxonomy_of(engine: Engine, context: CallContext, classes: Collection[str] |
     # A store that has its taxonomy answers without the tableau.
     from filterrefine.services.subsumption import Subsumptions
 
-    own = apart(context)
+    own = context.apart()
     with context.stage("classification"):
         subsumptions = Subsumptions(engine, context.deadline)
         above, undecided = subsumptions.superclasses(own, classes)
@@ -167,10 +166,3 @@ def _close(above: dict[str, set[str]]) -> None:
         new = set(others)
         while new := set[str]().union(*(above.get(other, ()) for other in new)) - others:
             others |= new
-
-
-def apart(context: CallContext) -> CallContext:
-    """A context with the same clock and statistics, whose shortfalls are kept apart."""
-    own = copy.copy(context)
-    own.reasons, own.undecided = [], []
-    return own

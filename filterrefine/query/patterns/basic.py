@@ -71,19 +71,18 @@ class EntailedLowering(NamedLowering):
             if not visible and any(True for _ in self._solve(matched, [], {})):
                 return nothing(visible)
             certain, is_named = self._certain(patterns, frozenset(visible))
-            return (
-                nothing(visible) if is_named else Group([Distinct(certain, visible)], [Call("!", (Exists(matched),))])
-            )
+            if is_named:
+                return nothing(visible)
+            return Group([Distinct(certain, visible)], [Call("!", (Exists(matched),))])
 
         return Union([matched, Deferred(visible, unmatched)], in_turn=True)
 
     def _given(self, patterns: Sequence[Pattern], values: Mapping[Variable, str]) -> list[Pattern]:
-        return [
-            self._as_value(pattern, values[p])
-            if isinstance(p := pattern.predicate, Variable) and p in values
-            else pattern
-            for pattern in replaced(patterns, values)
-        ]
+        def given(pattern: Pattern) -> Pattern:
+            value = values.get(pattern.predicate) if isinstance(pattern.predicate, Variable) else None
+            return pattern if value is None else self._as_value(pattern, value)
+
+        return list(map(given, replaced(patterns, values)))
 
     def _each(
         self, domains: Domains, given: Callable[[Mapping[Variable, str]], Node], variables: Sequence[Variable]
@@ -120,9 +119,8 @@ class EntailedLowering(NamedLowering):
                 names = predicates_of_store(self._run.store, self._run.engine).all
                 if isinstance(predicate, t.NegatedPropertySet):
                     names, predicate = [name for name in names if name not in predicate.excluded], fresh_variable()
-                return self._certain_for_each(
-                    instead(Pattern(subject, predicate, object_)), predicate, names, wanted
-                ), False
+                opened = instead(Pattern(subject, predicate, object_))
+                return self._certain_for_each(opened, predicate, names, wanted), False
             if predicate == RDF_TYPE and isinstance(object_, Variable):
                 if is_existential(object_) and sum(pattern.count(object_) for pattern in patterns) == 1:
                     # To be in some class is to be an individual.
@@ -176,13 +174,11 @@ class EntailedLowering(NamedLowering):
                     return False
                 if isinstance(predicate, t.RepeatedPath):
                     has_negation = any(isinstance(part, t.NegatedPropertySet) for part in parts_of(predicate))
-                    names = filter(
-                        vocabulary.is_logical, vocabulary.properties if has_negation else t.predicates_of(predicate)
-                    )
-                    in_paths += [PropertyAtom(name, t.blank(0), t.blank(1)) for name in names]
+                    names = vocabulary.properties if has_negation else t.predicates_of(predicate)
+                    in_paths += [PropertyAtom(p, t.blank(0), t.blank(1)) for p in names if vocabulary.is_logical(p)]
         if not in_paths:
             return True
         edges += in_paths
         if any(isinstance(edge, PropertyAtom) and vocabulary.may_be_anonymous(edge) for edge in edges):
             return False
-        return self._run.engine.is_settled(edges, self._run.subcontext())
+        return self._run.engine.is_settled(edges, self._run.context.apart())

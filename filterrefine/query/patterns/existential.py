@@ -157,12 +157,12 @@ class Conjunctions:
             if (rolled := piece.as_atom()) is None:
                 return None
             atoms.append(rolled)
-        return atoms if self._run.engine.is_settled(atoms + also, self._run.subcontext()) else None
+        return atoms if self._run.engine.is_settled(atoms + also, self._run.context.apart()) else None
 
     def _holds(self, part: Component) -> bool:
         """Whether a part without ordinary variables has a match in every model."""
         run = self._run
-        if any(True for _ in run.engine.match(_named(part.atoms, part.blanks), [], run.subcontext())):
+        if any(True for _ in run.engine.match(_named(part.atoms, part.blanks), [], run.context.apart())):
             return True
         if not self._exists_somewhere(part):
             return False

@@ -25,7 +25,7 @@ class Terminology:
     """Entailment tests for one query, within its time limit."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._context = run, run.subcontext()
+        self._run, self._context = run, run.context.apart()
         self._subsumptions = Subsumptions(run.engine, run.context.deadline)
 
     def entails(self, axiom: Axiom) -> bool:

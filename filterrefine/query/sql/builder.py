@@ -121,7 +121,7 @@ class Builder:
     def _accepted(self, names: Sequence[str]) -> Iterator[tuple[Any, ...]]:
         run, shortfall = self.workspace.run, self.shortfall
         executor = Executor(
-            run.engine.layers, self.chain, [*map(Column, names)], context := run.subcontext(), distinct=False
+            run.engine.layers, self.chain, [*map(Column, names)], context := run.context.apart(), distinct=False
         )
         yield from executor.accepted(as_text=False)
         if not executor.undecided:

@@ -77,9 +77,8 @@ class Expressions:
         if name in ("&&", "||") and len(arguments) <= _MOST_OPERANDS:
             operands = [self.truth(argument, depth + 1) for argument in arguments]
             return f"({(' AND ' if name == '&&' else ' OR ').join(operands)})"
-        if name not in ("BOUND", "ISLITERAL", "SAMETERM", "IN", *_COMPARISONS) or not (
-            columns := self._columns(arguments)
-        ):
+        columns = self._columns(arguments)
+        if not columns or name not in ("BOUND", "ISLITERAL", "SAMETERM", "IN", *_COMPARISONS):
             return None
         first, *others = columns
         if name == "BOUND":
@@ -124,11 +123,11 @@ class Expressions:
         if is_fresh(expression) or not all(column.constant or column == UNBOUND for column in columns):
             call = self._workspace.call(function, [column.text for column in columns], _shown(expression))
             shortcuts = Shortcuts(self._workspace.script, self._column)
-            quick = shortcuts.truth(expression) if as_truth else shortcuts.integer(expression)
-            return (
-                False,
-                f"coalesce({quick if as_truth else Column(quick, Form.INTEGER).text}, {call})" if quick else call,
-            )
+            if as_truth:
+                quick = shortcuts.truth(expression)
+            else:
+                quick = (integer := shortcuts.integer(expression)) and Column(integer, Form.INTEGER).text
+            return False, f"coalesce({quick}, {call})" if quick else call
         try:
             return True, function(*(column.constant for column in columns))
         except TimeoutError:

@@ -94,9 +94,8 @@ class _Walk:
         far = inner.keyed(self._compiler.join(inner, {self._near: near, **self._graph}, self._node.step)[self._far])
         if (single := inner.chain.as_source()) and not any(name in str(single.conditions) for name in single.columns):
             return single, far._replace(sql=single.columns.get(far.sql, far.sql))
-        return Source(lateral(inner.chain.sql(f"SELECT {far.sql} y FROM {inner.chain.last}"))), far._replace(
-            sql="e.value"
-        )
+        ends = inner.chain.sql(f"SELECT {far.sql} y FROM {inner.chain.last}")
+        return Source(lateral(ends)), far._replace(sql="e.value")
 
     def _edges(self, origin: Column) -> RowTable:
         """A table of the steps that the walk can take."""

@@ -51,7 +51,7 @@ def read(
 ) -> Batches:
     """The texts of the known rows, and then of those that refinement accepts. No more than `limit` will be read."""
     run, chain = builder.workspace.run, builder.chain
-    context = run.subcontext()
+    context = run.context.apart()
     if builder.workspace.has_counted and not chain.checks:
         context.stats = replace(context.stats)
     executor = Executor(run.engine.layers, chain, columns, context, distinct=distinct)
