@@ -66,7 +66,7 @@ def _check(format: str) -> None:
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Cells], stream: TextIO) -> None:
-    """Column by column, since most need no quoting. That takes a third of the time of the `csv` module."""
+    """Column by column, since most need no quoting. The `csv` module looks at each character, which is slower."""
     # A lone empty field is quoted, or its line would be skipped as blank.
     empty, remaining = '""' * (len(columns) == 1), iter(rows)
     stream.write(",".join(map(_csv_field, columns)) + "\r\n")
