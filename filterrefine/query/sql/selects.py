@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from filterrefine.engine.executor import Executor
-from filterrefine.filter.columns import UNBOUND, Column, Form
+from filterrefine.filter.columns import UNBOUND, Column
 from filterrefine.query import algebra as a
 from filterrefine.query.run import Gaps
-from filterrefine.query.sql import modifiers, nesting
+from filterrefine.query.sql import modifiers, nesting, tables
 from filterrefine.query.sql.builder import Builder, Scope
 from filterrefine.query.sql.protocol import Compiles
 from filterrefine.query.sql.splitting import in_turn, split
@@ -86,12 +86,10 @@ def _may_stop_early(compiler: Compiles, node: a.Select) -> bool:
 def _from_rows(compiler: Compiles, builder: Builder, node: a.Select, given: Scope, fixed: Scope) -> Scope:
     """Reading rows stops refinement at the limit, and lets the subquery be evaluated once in each graph."""
     workspace, gaps = builder.workspace, Gaps()
-    free = {v: Column("", Form.KEY, v not in node.certain) for v in node.variables if v not in given}
-    places = [node.variables.index(variable) for variable in (*given, *free)]
-    table = workspace.table(len(places), is_indexed=bool(given))
-    for graph in compiler.graphs() if node.graph else [None]:
-        fixed = {node.graph: workspace.constant(graph)} if node.graph and graph else fixed
-        rows = ((*row, graph) for batch in solutions(compiler, workspace, node, fixed, gaps) for row in batch)
-        workspace.fill(table, ([row[place] for place in places] for row in rows), from_text=True)
-    builder.doubt(gaps)
-    return builder.join_table(table, free, given)
+
+    def rows() -> Iterator[Cells]:
+        for graph in compiler.graphs() if node.graph else [None]:
+            known = {node.graph: workspace.constant(graph)} if node.graph and graph else fixed
+            yield from ((*row, graph) for batch in solutions(compiler, workspace, node, known, gaps) for row in batch)
+
+    return tables.join_rows(builder, node, given, rows(), gaps)

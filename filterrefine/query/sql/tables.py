@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from filterrefine.filter.columns import UNBOUND, Column, Form
-from filterrefine.query.algebra import Values
+from filterrefine.query.algebra import Node, Values
 from filterrefine.query.patterns.operands import Computed
 from filterrefine.query.run import Gaps
 from filterrefine.query.sql.builder import FEW_ROWS, Builder, Scope
@@ -20,11 +20,17 @@ def values(builder: Builder, node: Values, given: Scope) -> Scope:
     if len(node.rows) == 1:
         terms = zip(node.variables, node.rows[0], strict=True)
         return {variable: UNBOUND if term is None else workspace.constant(term) for variable, term in terms}
+    builder.rows *= 1 if given else len(node.rows)
+    return join_rows(builder, node, given, node.rows, Gaps())
+
+
+def join_rows(builder: Builder, node: Node, given: Scope, rows: Iterable[Sequence[str | None]], gaps: Gaps) -> Scope:
+    """Each row has a term or None for each of the node's variables. `gaps` counts once all of them are drawn."""
     free = {v: Column("", Form.KEY, v not in node.certain) for v in node.variables if v not in given}
     places = [node.variables.index(variable) for variable in (*given, *free)]
-    table = workspace.table(len(places), is_indexed=bool(given))
-    workspace.fill(table, ([row[place] for place in places] for row in node.rows), from_text=True)
-    builder.rows *= 1 if given else len(node.rows)
+    table = builder.workspace.table(len(places), is_indexed=bool(given))
+    builder.workspace.fill(table, ([row[place] for place in places] for row in rows), from_text=True)
+    builder.doubt(gaps)
     return builder.join_table(table, free, given)
 
 
