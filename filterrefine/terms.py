@@ -1,6 +1,7 @@
 """RDF terms as the store keeps them: an IRI as it is, `_:label`, or a literal in N-Triples syntax."""
 
 import re
+from collections.abc import Callable, Iterable
 
 from sroiq.concepts import OWL, RDF, RDFS, XSD, Literal
 
@@ -11,6 +12,8 @@ OBO = "http://purl.obolibrary.org/obo/"
 SESAME = "http://www.openrdf.org/schema/sesame#"
 RDF_TYPE = RDF + "type"
 LANG_STRING = RDF + "langString"
+# A local name that needs no escape in any syntax.
+PLAIN_NAME = re.compile(r"\w([\w.-]*[\w-])?")
 
 _ESCAPES = {"\b": "b", "\t": "t", "\n": "n", "\f": "f", "\r": "r", '"': '"', "\\": "\\"}
 _UNESCAPES = {letter: character for character, letter in _ESCAPES.items()}
@@ -25,6 +28,19 @@ def is_literal(term: str) -> bool:
 
 def is_blank(term: str) -> bool:
     return term.startswith("_:")
+
+
+def shortener(prefixes: Iterable[tuple[str, str]]) -> Callable[[str], str | None]:
+    """From an IRI to its prefixed name under the longest namespace that fits, or None."""
+    longest_first = sorted(prefixes, key=lambda item: (-len(item[1]), item[0]))
+
+    def shortened(iri: str) -> str | None:
+        for prefix, namespace in longest_first:
+            if iri.startswith(namespace) and PLAIN_NAME.fullmatch(iri, len(namespace)):
+                return f"{prefix}:{iri[len(namespace) :]}"
+        return None
+
+    return shortened
 
 
 def obo_iri(prefix: str, local: str) -> str:

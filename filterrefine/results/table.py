@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import itertools
-import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TextIO
 
 from filterrefine.options import LabelOf
 from filterrefine.results.replay import Cells
-from filterrefine.terms import STANDARD_PREFIXES, term_literal
+from filterrefine.terms import STANDARD_PREFIXES, shortener, term_literal
 from sroiq.concepts import XSD
 
 # Column widths come from the first rows, so that the rest can stream.
 MEASURED_ROWS = 1000
 WIDEST_COLUMN = 100
 
-_LOCAL_NAME = re.compile(r"\w([\w.-]*[\w-])?")
 _BARE = {XSD + name for name in ("integer", "decimal", "boolean")}
 
 
@@ -50,14 +48,10 @@ def html_table(columns: Sequence[str], rows: Iterable[Cells], notes: Iterable[st
 
 def displayer(prefixes: Mapping[str, str], labels: LabelOf | None = None) -> Callable[[str | None], str]:
     """How a table writes a term."""
-    known = {**STANDARD_PREFIXES, **prefixes}
-    longest_first = sorted(known.items(), key=lambda item: (-len(item[1]), item[0]))
+    shortened = shortener({**STANDARD_PREFIXES, **prefixes}.items())
 
     def short(iri: str) -> str:
-        for prefix, namespace in longest_first:
-            if iri.startswith(namespace) and _LOCAL_NAME.fullmatch(iri, len(namespace)):
-                return f"{prefix}:{iri[len(namespace) :]}"
-        return iri
+        return shortened(iri) or iri
 
     def show(term: str | None) -> str:
         if term is None:

@@ -11,7 +11,16 @@ from filterrefine.errors import InputError
 from filterrefine.options import LabelOf
 from filterrefine.store.labels import LABEL_PROPERTIES
 from filterrefine.store.store import Store, per_state
-from filterrefine.terms import OBO, STANDARD_PREFIXES, is_blank, literal_term, obo_iri, term_literal
+from filterrefine.terms import (
+    OBO,
+    PLAIN_NAME,
+    STANDARD_PREFIXES,
+    is_blank,
+    literal_term,
+    obo_iri,
+    shortener,
+    term_literal,
+)
 from sroiq import concepts
 from sroiq.clauses import INTERNAL
 from sroiq.concepts import OWL, XSD, Literal
@@ -25,7 +34,6 @@ _SMALL_STORE = 50_000
 _COMPARED = 2_000  # individuals or labels that are compared with an unknown name
 
 _SEPARATORS = ("#", "/", ":")
-_PLAIN = re.compile(r"\w([\w.-]*[\w-])?")
 _SERIAL = re.compile(r"[A-Za-z]*_?[0-9]{5,}")
 _ESCAPED = re.compile(r"""\\(u[0-9A-Fa-f]{4}|U00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4}|[nrt\\"'])""")
 _INDIVIDUALS = """
@@ -221,7 +229,7 @@ class Names:
                 if all(self._labelled(label, kind) == [iri] for kind in kinds):
                     return quoted(label, "'")
         is_host = iri.endswith("//" + local)
-        usable = kinds and _PLAIN.fullmatch(local) and local.casefold() not in KEYWORDS and not is_host
+        usable = kinds and PLAIN_NAME.fullmatch(local) and local.casefold() not in KEYWORDS and not is_host
         if usable and "individual" in kinds:
             usable = self._store.scalar("SELECT max(id) FROM term") <= _SMALL_STORE
         if usable and all(self._ending_in(local, kind) == [iri] for kind in kinds):
@@ -231,11 +239,9 @@ class Names:
     def _qualified(self, iri: str) -> str:
         from filterrefine.writing.manchester import full_name
 
-        if not iri.startswith(tuple(STANDARD_PREFIXES.values())):
-            for prefix, namespace in sorted(self._store.prefixes.items(), key=lambda item: (-len(item[1]), item[0])):
-                if namespace and iri.startswith(namespace) and _PLAIN.fullmatch(iri, len(namespace)):
-                    return f"{prefix}:{iri[len(namespace) :]}"
-        return full_name(iri)
+        if iri.startswith(tuple(STANDARD_PREFIXES.values())):
+            return full_name(iri)
+        return shortener(item for item in self._store.prefixes.items() if item[1])(iri) or full_name(iri)
 
 
 @per_state

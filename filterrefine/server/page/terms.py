@@ -10,7 +10,7 @@ from filterrefine.results.formats import n_triples
 from filterrefine.store.labels import Labels
 from filterrefine.store.names import local_name
 from filterrefine.store.store import Store
-from filterrefine.terms import OBO, STANDARD_PREFIXES, is_blank, is_literal, term_literal
+from filterrefine.terms import OBO, STANDARD_PREFIXES, is_blank, is_literal, shortener, term_literal
 from filterrefine.writing.manchester import render
 from sroiq.axioms import Axiom
 from sroiq.concepts import NOTHING, THING, XSD, Concept
@@ -22,7 +22,6 @@ Phrase = list[str | Json]
 LONGEST_LITERAL, LONGEST_LABEL = 5_000, 200  # characters that are shown
 
 _PREFIX = re.compile(r"([A-Za-z][\w-]*)?")
-_LOCAL = re.compile(r"\w([\w.-]*[\w-])?")
 _OBO_IDENTIFIER = re.compile(re.escape(OBO) + r"([A-Za-z]+)_([0-9]+)")
 # `render` escapes this character in literals, so it can mark the places of names.
 _MARKED = re.compile("\0([0-9]+)\0")
@@ -40,7 +39,7 @@ class Terms:
         self._store, self._schema, self._labels = store, store.schema, Labels(store, language)
         self._prefixes = {**store.prefixes, **STANDARD_PREFIXES}
         usable = [(name, iri) for name, iri in self._prefixes.items() if iri and _PREFIX.fullmatch(name)]
-        self._longest_first = sorted(usable, key=lambda item: (-len(item[1]), item[0]))
+        self._shortened = shortener(usable)
         self.describe = cache(self._describe)
 
     def kinds(self, term: str) -> list[str]:
@@ -66,10 +65,7 @@ class Terms:
         """A prefixed name that SPARQL takes without a declaration."""
         if (match := _OBO_IDENTIFIER.fullmatch(iri)) and match[1] not in self._prefixes:
             return f"{match[1]}:{match[2]}"
-        for prefix, namespace in self._longest_first:
-            if iri.startswith(namespace) and _LOCAL.fullmatch(iri, len(namespace)):
-                return f"{prefix}:{iri[len(namespace) :]}"
-        return None
+        return self._shortened(iri)
 
     def in_sparql(self, iri: str) -> str:
         return self.prefixed(iri) or n_triples(iri)
