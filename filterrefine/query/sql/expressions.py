@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from filterrefine.errors import InputError
 from filterrefine.filter.atoms import Variable
 from filterrefine.filter.columns import UNBOUND, Column, Form, in_one_form
 from filterrefine.query.algebra import Call, Exists, Expression, Node, is_fresh, parts
@@ -21,7 +20,7 @@ from sroiq.deadline import OutOfTimeError
 SOLUTION = hidden("solution")
 
 # Beyond these SQLite's parser and its functions would reach their limits.
-_DEEPEST_LOGIC, _MOST_OPERANDS, _MOST_INPUTS = 3, 30, 120
+_DEEPEST_LOGIC, _MOST_OPERANDS = 3, 30
 _COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
 
 
@@ -116,8 +115,6 @@ class Expressions:
 
         expression = _with_solution(expression)
         inputs = list(dict.fromkeys(part for part in parts(expression) if isinstance(part, Variable | Exists)))
-        if len(inputs) > _MOST_INPUTS:
-            raise InputError(f"an expression of the query has more than {_MOST_INPUTS} different variables")
         columns = [self._column(one) if isinstance(one, Variable) else self._boolean(one) for one in inputs]
         function = formula(expression, inputs, self._workspace.library, as_truth)
         if is_fresh(expression) or not all(column.constant or column == UNBOUND for column in columns):

@@ -8,6 +8,7 @@ from filterrefine.filter.chain import BARRIER, Source
 from filterrefine.filter.columns import UNBOUND, Column, Form
 from filterrefine.query.algebra import Aggregate, Aggregation, Select
 from filterrefine.query.sql.builder import Builder, Scope
+from filterrefine.query.sql.json_rows import json_row
 from filterrefine.query.triples import is_visible
 
 
@@ -87,8 +88,8 @@ def _sort_key(builder: Builder, column: Column) -> str:
 def _aggregate(builder: Builder, aggregate: Aggregate, scope: Scope) -> Column:
     name, distinct = aggregate.name, "DISTINCT " * aggregate.is_distinct
     if aggregate.argument is None:
-        row = ", ".join(column.sql for variable, column in scope.items() if is_visible(variable))
-        return Column(f"count(DISTINCT json_array({row}))" if distinct else "count(*)", Form.INTEGER)
+        row = json_row([column.sql for variable, column in scope.items() if is_visible(variable)])
+        return Column(f"count(DISTINCT {row})" if distinct else "count(*)", Form.INTEGER)
     column = scope.get(aggregate.argument, UNBOUND)
     if name == "COUNT":
         return Column(f"count({distinct}{column.sql})", Form.INTEGER)

@@ -12,6 +12,7 @@ from filterrefine.filter.atoms import Variable
 from filterrefine.filter.chain import Source
 from filterrefine.filter.columns import UNBOUND, Column, in_one_form
 from filterrefine.query.sql.builder import Builder, Scope, Shortfall
+from filterrefine.query.sql.json_rows import json_cell, json_row
 
 # Extends a builder by a pattern, and gives the columns of its variables.
 Build = Callable[[Builder], Scope]
@@ -156,18 +157,14 @@ def _lateral(builder: Builder, build: Build, is_outer: bool) -> Scope | None:
     else:
         names = [builder.name() for _ in columns]
         is_array = len(columns) > 1
-        value = (
-            f"json_array({', '.join(column.sql for column in columns)})"
-            if is_array
-            else "".join(c.sql for c in columns)
-        )
+        value = json_row([column.sql for column in columns]) if is_array else "".join(c.sql for c in columns)
         # Under a name of its own, lest an aggregate of outer columns be taken for one of the outer query.
         rows = f"SELECT {value or 1} y FROM {inner.chain.last}"
         matches = inner.chain.sql(f"SELECT json_group_array(y) FROM ({rows})")
         if not _can_nest(builder, matches):
             return None
         values = (
-            [f"json_extract(e.value, '$[{place}]')" for place in range(len(columns))]
+            [json_cell("e.value", place, len(columns)) for place in range(len(columns))]
             if is_array
             else ["e.value"] * len(columns)
         )

@@ -13,6 +13,7 @@ from filterrefine.filter.chain import Chain, Source
 from filterrefine.filter.columns import Column, Form, key_of
 from filterrefine.filter.script import Script
 from filterrefine.query.run import Run
+from filterrefine.query.sql.json_rows import MOST_ARGUMENTS, cells_of, json_row
 
 if TYPE_CHECKING:
     from filterrefine.functions.library import Library
@@ -100,6 +101,8 @@ class Workspace:
 
     def call(self, function: Callable[..., Any], arguments: Sequence[str], meaning: str) -> str:
         """SQL that calls a Python function."""
+        if len(arguments) > MOST_ARGUMENTS:
+            return self.call(lambda row: function(*cells_of(row)), [json_row(arguments)], meaning)
         return f"evaluate({', '.join([self.script.parameter(self.registered.add(function), meaning), *arguments])})"
 
     def close(self) -> None:

@@ -84,6 +84,35 @@ def test_long_and_deep_queries(kb, pattern):
     assert exact(kb, f"SELECT DISTINCT ?x {{ {pattern} }}") == ["a", "b", "c"]
 
 
+MANY = 250  # more than a function of SQLite may have arguments
+
+
+def each(template, separator=" "):
+    return separator.join(template.format(i=i) for i in range(MANY))
+
+
+def test_an_optional_binds_many_variables(kb):
+    query = f"SELECT {each('?v{i}')} {{ :c :n ?n OPTIONAL {{ :c :t :a {each('BIND(:v{i} AS ?v{i})')} }} }}"
+    assert exact(kb, query) == [each("v{i}")]
+
+
+def test_distinct_rows_of_many_variables_are_counted(kb):
+    query = f"SELECT (COUNT(DISTINCT *) AS ?c) {{ {each('BIND({i} AS ?v{i})')} VALUES ?last {{ 1 2 2 3 }} }}"
+    assert exact(kb, query) == ["3"]
+
+
+def test_an_expression_reads_many_variables(kb):
+    row = each(r'"{i}\"é"')
+    values = f"VALUES ({each('?v{i}')}) {{ ({row}) ({each('UNDEF')}) }}"
+    (row,) = kb.sparql(f"SELECT ?all {{ {values} BIND(CONCAT({each('?v{i}', ',')}) AS ?all) FILTER BOUND(?all) }}")
+    assert str(row[0]) == each('{i}"é', "")
+
+
+def test_a_filter_has_many_alternatives_that_are_patterns(kb):
+    query = f"SELECT ?x {{ ?x :n ?n FILTER({each('EXISTS {{ ?x :m {i} }}', '||')}) }}"
+    assert exact(kb, query) == ["a", "b"]
+
+
 def test_a_limit_that_remains_is_an_input_error(kb):
     columns = " ".join(f"?v{i}" for i in range(2100))
     with pytest.raises(InputError, match="limit of SQLite"):
