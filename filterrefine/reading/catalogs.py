@@ -11,7 +11,8 @@ from urllib.parse import unquote
 
 from filterrefine.reading.iris import mended, resolved
 from filterrefine.reading.text import text_chunks
-from filterrefine.reading.xml_parser import SEPARATOR, XML, XmlParser
+from filterrefine.reading.xml_parser import XmlParser
+from sroiq.markup import SEPARATOR, XML
 
 CATALOG = "catalog-v001.xml"
 _XML_BASE = XML + SEPARATOR + "base"

@@ -12,15 +12,14 @@ from filterrefine.reading.iris import is_absolute, resolved
 from filterrefine.reading.sources import Source
 from filterrefine.reading.text import LANGUAGE
 from filterrefine.reading.vocabulary import FIRST, NIL, REST, TYPE, names
-from filterrefine.reading.xml_parser import SEPARATOR, XML, XmlParser
+from filterrefine.reading.xml_parser import XmlParser
 from filterrefine.terms import Triple, literal_term
 from sroiq.concepts import RDF, XSD, Literal
+from sroiq.markup import SEPARATOR, XML, CanonicalTags, canonical_text, written_name
 
 # The first RDF specification allowed these without a prefix.
 _UNQUALIFIED = ("about", "ID", "resource", "parseType", "type")
 _SYNTAX = names(RDF, "RDF about ID nodeID resource parseType datatype aboutEach aboutEachPrefix bagID")
-_TEXT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#xD;"})
-_VALUE_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\r": "&#xD;", "\n": "&#xA;", "\t": "&#x9;"})
 
 
 class _Content(Enum):
@@ -59,9 +58,7 @@ class _Reader:
         self.triples: list[Triple] = []
         self._prefixes, self._nodes = prefixes, 0
         self._open = [_Element(_Content.NODES, "", source.base, 0)]
-        # Inside an XML literal: the namespaces declared so far, and for each open tag those that it replaced.
-        self._declared: dict[str, str | None] = {"": "", "xml": XML}
-        self._markup: list[dict[str, str | None]] = []
+        self._markup = CanonicalTags()
         self.parser = XmlParser(source.name)
         expat = self.parser.expat
         expat.namespace_prefixes = True
@@ -80,7 +77,7 @@ class _Reader:
         self.parser.grow(len(name) + sum(map(len, raw.values())))
         parent = self._open[-1]
         if parent.content is _Content.MARKUP:
-            parent.parts.append(self._start_tag(name, raw))
+            parent.parts.append(self._markup.start(name, raw))
             return
         element = _Element(_Content.PROPERTIES, parent.language, parent.base, parent.bases)
         attributes = self._attributes(element, raw)
@@ -90,7 +87,7 @@ class _Reader:
         if iri == RDF + "RDF" and len(self._open) == 1:
             element.content = _Content.NODES
         elif iri in _SYNTAX or iri == RDF + ("Description" if parent.content is _Content.PROPERTIES else "li"):
-            raise self.parser.error(f"<{_written(name)}> is not allowed here")
+            raise self.parser.error(f"<{written_name(name)}> is not allowed here")
         elif parent.content is _Content.PROPERTIES:
             self._property(parent, element, iri, attributes)
         else:
@@ -102,14 +99,14 @@ class _Reader:
         attributes = {}
         for name, value in raw.items():
             if name.startswith(XML):
-                if _written(name) == "xml:base":
+                if written_name(name) == "xml:base":
                     element.base = resolved(value, element.base)
                     element.bases = 0 if is_absolute(value) else element.bases + 1
                     if element.bases > limits.MAX_NESTING:
                         raise self.parser.error(
                             f"a relative xml:base is nested deeper than the limit of {limits.MAX_NESTING} levels"
                         )
-                elif _written(name) == "xml:lang":
+                elif written_name(name) == "xml:lang":
                     if value.strip() and not LANGUAGE.fullmatch(value.strip()):
                         raise self.parser.error(f"{value[:40]!r} is not a language tag")
                     element.language = value.strip().replace("_", "-")
@@ -194,14 +191,13 @@ class _Reader:
         if element.content is _Content.VALUE:
             element.parts.append(text)
         elif element.content is _Content.MARKUP:
-            element.parts.append(text.translate(_TEXT_ESCAPES))
+            element.parts.append(canonical_text(text))
         elif not text.isspace():
             raise self.parser.error(f"unexpected text {text.strip()[:40]!r}")
 
     def _end(self, name: str) -> None:
-        if self._markup:
-            self._declared |= self._markup.pop()
-            self._open[-1].parts.append(f"</{_written(name)}>")
+        if self._markup.open:
+            self._open[-1].parts.append(self._markup.end(name))
             return
         element = self._open.pop()
         if element.content in (_Content.VALUE, _Content.MARKUP):
@@ -215,29 +211,7 @@ class _Reader:
                 self.triples += [(head, FIRST, member), (head, REST, rest)]
             self._state(element, head)
 
-    def _start_tag(self, name: str, attributes: dict[str, str]) -> str:
-        """In exclusive canonical form: a namespace is declared where it is first used."""
-        declared = self._declared
-        used = {
-            _written(one).rpartition(":")[0]: one.partition(SEPARATOR)[0] if SEPARATOR in one else ""
-            for one in (name, *(attribute for attribute in attributes if SEPARATOR in attribute))
-        }
-        new = {prefix: namespace for prefix, namespace in sorted(used.items()) if declared.get(prefix) != namespace}
-        self._markup.append({prefix: declared.get(prefix) for prefix in new})
-        declared |= new
-        pairs = [("xmlns:" + prefix if prefix else "xmlns", namespace) for prefix, namespace in new.items()]
-        pairs += [
-            (_written(one), attributes[one]) for one in sorted(attributes, key=lambda one: (SEPARATOR in one, one))
-        ]
-        written = "".join(f' {key}="{value.translate(_VALUE_ESCAPES)}"' for key, value in pairs)
-        return f"<{_written(name)}{written}>"
-
 
 @lru_cache(4096)
 def _iri(name: str, base: str) -> str:
     return resolved("".join(name.split(SEPARATOR)[:2]), base)
-
-
-def _written(name: str) -> str:
-    """Expat gives the namespace, the local name and the prefix, as far as there are any."""
-    return ":".join(name.split(SEPARATOR)[:0:-1]) or name

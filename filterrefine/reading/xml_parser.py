@@ -9,9 +9,8 @@ from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 from filterrefine import limits
 from filterrefine.errors import InputError
 from filterrefine.reading.text import error_at
+from sroiq.markup import SEPARATOR
 
-XML = "http://www.w3.org/XML/1998/namespace"
-SEPARATOR = "\x01"  # between a namespace and a local name; XML allows it in neither
 # Unless a document is standalone, expat silently drops undefined entities from attribute values.
 _STANDALONE = '<?xml version="1.0" standalone="yes"?>'
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")

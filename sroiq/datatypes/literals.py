@@ -172,14 +172,9 @@ def _time_stamp(text: str) -> Value:
 
 
 def _xml(text: str) -> Value:
-    from xml.etree.ElementTree import ParseError, canonicalize
+    from sroiq.markup import canonical_xml
 
-    # Inside an element there can be no DOCTYPE, so no entity is ever expanded or fetched.
-    try:
-        canonical = canonicalize(f"<x>{text}</x>", with_comments=True)
-    except ParseError as error:
-        raise ValueError("it is not well-formed XML") from error
-    return Value(values.XML, canonical[canonical.index(">") + 1 : canonical.rindex("<")])
+    return Value(values.XML, canonical_xml(text))
 
 
 def _refuse(cause: str, text: str) -> Value:

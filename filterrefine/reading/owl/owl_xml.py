@@ -9,9 +9,10 @@ from filterrefine.reading.iris import is_absolute, resolved
 from filterrefine.reading.owl.trees import MOST_LEVELS, TOO_DEEP, Namespaces, Tree, anonymous, count, literal
 from filterrefine.reading.sources import Source
 from filterrefine.reading.text import LANGUAGE
-from filterrefine.reading.xml_parser import SEPARATOR, XML, XmlParser
+from filterrefine.reading.xml_parser import XmlParser
 from filterrefine.terms import STANDARD_PREFIXES
 from sroiq.concepts import XSD
+from sroiq.markup import SEPARATOR, XML
 
 _XML = XML + SEPARATOR
 _BASE, _LANGUAGE, _STRING = _XML + "base", _XML + "lang", XSD + "string"
