@@ -37,11 +37,8 @@ RESULT, REFUSED = "result", "refused"
 FILE = "case.owl"
 
 _PLACE = re.compile(r"(?:line (?P<line>\d+), )?column (?P<column>\d+)|line (?P<only>\d+)")
-# Their place is the whole file, or the name that they quote.
-_WHOLE = re.compile(
-    r"is not a text file|is XML with the root element|is an HTML page|exceeds a limit of SQLite"
-    r"|^unknown \w+( \w+)? |^the \w+( \w+)? name .* is ambiguous|is not valid Unicode text"
-)
+# Their place is the whole file.
+_WHOLE = re.compile(r"is not a text file|is an HTML page")
 _NODE = re.compile(r'(_|[A-Za-z][\w+.-]*):[^\0- <>"]*')
 
 
@@ -78,7 +75,8 @@ class Target:
 
     def _judged(self, error: InputError, content: bytes) -> str:
         if self._is_query:
-            return _placed(str(error), content.replace(b"\r", b" "))  # in a query it ends no line
+            # In a class expression a carriage return ends no line.
+            return _placed(str(error), content if self.name == "SPARQL" else content.replace(b"\r", b" "))
         if FILE not in str(error):
             return f"an error without the file: {str(error)[:120]}"
         with suppress(InputError):

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+import sqlite3
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from filterrefine.context import CallContext
-from filterrefine.errors import InputError
+from filterrefine.errors import InputError, StoreError
 from filterrefine.filter.atoms import Variable
 from filterrefine.limits import MAX_QUERY_CHARACTERS
 from filterrefine.query import algebra as a
@@ -17,6 +18,7 @@ from filterrefine.query.parsing.queries import parse_query
 from filterrefine.query.patterns.graphs import warn_of_graphs
 from filterrefine.query.patterns.unknown import warn_of_unknown_functions, warn_of_unknown_names
 from filterrefine.query.run import Run
+from filterrefine.query.sql.selects import Batches
 from filterrefine.results import Answer, Rows, Triples
 from filterrefine.store.names import obo_prefixes
 from filterrefine.terms import SESAME, STANDARD_PREFIXES
@@ -45,11 +47,12 @@ def run_sparql(
     """
     if len(text) > MAX_QUERY_CHARACTERS:
         raise InputError(f"the query is longer than the limit of {MAX_QUERY_CHARACTERS:,} characters")
+    text = text.removeprefix("\ufeff")
     with engine.store.snapshot():
         known = {**engine.store.prefixes, **STANDARD_PREFIXES, **(prefixes or {})}
         known |= obo_prefixes(engine.store, set(_PREFIX.findall(text)) - known.keys())
         with context.stage("parse"):
-            query = parse_query(text.removeprefix("\ufeff"), {"sesame": SESAME, **known}, base or "")
+            query = parse_query(text, {"sesame": SESAME, **known}, base or "")
         if default_graphs or named_graphs:
             query = query._replace(dataset=a.Dataset(default_graphs, named_graphs))
         run, fixed = Run(engine, context), {Variable(name): term for name, term in (bindings or {}).items()}
@@ -57,14 +60,22 @@ def run_sparql(
         _warn(run, query)
         narrow(query, fixed)
         evaluation = Evaluation(run, query, fixed)
+        produce = {"CONSTRUCT": evaluation.constructed, "DESCRIBE": evaluation.described}.get(query.form)
+        rows = run.reading(_with_placed_errors((produce or evaluation.rows)(), text, run))
         if query.form == "SELECT":
-            return Rows(
-                [column.name for column in query.select.columns], run.reading(evaluation.rows()), context, known
-            )
-        if query.form == "ASK":
-            return Answer(run.reading(evaluation.rows()), context)
-        triples = evaluation.constructed() if query.form == "CONSTRUCT" else evaluation.described()
-        return Triples(run.reading(triples), context, known)
+            return Rows([column.name for column in query.select.columns], rows, context, known)
+        return Answer(rows, context) if query.form == "ASK" else Triples(rows, context, known)
+
+
+def _with_placed_errors(rows: Batches, text: str, run: Run) -> Batches:
+    try:
+        yield from rows
+    except (InputError, StoreError, sqlite3.OperationalError) as error:
+        from filterrefine.query.parsing.late_errors import placed
+
+        if mistake := placed(error, text, run.store.connection):
+            raise mistake from None
+        raise
 
 
 def _warn(run: Run, query: a.Query) -> None:

@@ -11,7 +11,7 @@ from filterrefine.errors import InputError
 from filterrefine.reading.owl.manchester_expressions import FACETS, RESTRICTIONS, ExpressionParser, bare_literal
 from filterrefine.reading.owl.tokens import END, LABEL, STRING, Scanner
 from filterrefine.reading.owl.trees import TOO_DEEP, Part, Place, Tree
-from filterrefine.store.names import KEYWORDS, Names, check_text, local_name, unescaped
+from filterrefine.store.names import KEYWORDS, Names, local_name, unescaped
 from filterrefine.terms import LANG_STRING, term_literal
 from sroiq import concepts as c
 from sroiq.concepts import XSD
@@ -71,6 +71,7 @@ class QueryTokens(Scanner):
         where = f"line {line}, column {column}" if "\n" in self._whole.strip() else f"column {column}"
         start = max(0, column - 1 - _CONTEXT)
         excerpt = self._whole.split("\n")[line - 1][start : column - 1 + _CONTEXT].replace("\t", " ")
+        excerpt = excerpt.encode(errors="replace").decode()  # half of a character cannot be printed
         return InputError(f"{self._what}, {where}: {cause}\n  {excerpt}\n  {' ' * (column - 1 - start)}^")
 
 
@@ -172,7 +173,6 @@ class Builder:
             raise self._error(
                 f'expected a literal, such as 42, 1.5, true or "{text[:_CONTEXT]}" in double quotes', node.place
             )
-        check_text(text)
         if isinstance(suffix, str):
             return c.Literal(text, LANG_STRING, suffix) if suffix else c.Literal(text)
         written = suffix.parts[0]

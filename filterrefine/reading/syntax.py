@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from enum import Enum
 
 from filterrefine.errors import InputError
+from filterrefine.reading.text import Position
 from sroiq.concepts import OWL, RDF
 
 _LOOK_AHEAD = 1 << 16
@@ -54,11 +55,11 @@ class ForeignError(InputError):
 
 def sniff(chunks: Iterator[str], name: str) -> Syntax:
     """Uses up as many chunks as it needs."""
-    head = _skip_comments(chunks)
+    head = _skip_comments(chunks, position := Position())
     if not head:
         return Syntax.EMPTY
     if _XML_START.match(head):
-        return _xml_syntax(head, chunks, name)
+        return _xml_syntax(head, chunks, name, position)
     if _JSON.match(head):
         return Syntax.JSON_LD
     for pattern, syntax in (
@@ -75,11 +76,13 @@ def sniff(chunks: Iterator[str], name: str) -> Syntax:
     return Syntax.UNKNOWN
 
 
-def _skip_comments(chunks: Iterator[str]) -> str:
+def _skip_comments(chunks: Iterator[str], position: Position) -> str:
+    """The text after them. `position` moves to its start."""
     head = ""
     for chunk in chunks:
         head += chunk
         start = _end_of(_COMMENTS, head)
+        position.advance(head[:start])
         if start == len(head):
             head = "#" if "#" in head[head.rfind("\n") + 1 :] else ""
         elif len(head := head[start:]) >= _LOOK_AHEAD:
@@ -97,7 +100,7 @@ def xml_root(head: str) -> re.Match[str] | None:
     return _XML_ROOT.match(head, _end_of(_XML_PROLOG, head))
 
 
-def _xml_syntax(head: str, chunks: Iterator[str], name: str) -> Syntax:
+def _xml_syntax(head: str, chunks: Iterator[str], name: str, position: Position) -> Syntax:
     while not (root := xml_root(head)):
         more = next(chunks, "")
         if not more or len(head) > _MOST_HEAD:
@@ -113,5 +116,9 @@ def _xml_syntax(head: str, chunks: Iterator[str], name: str) -> Syntax:
     if element == "TriX":
         raise InputError(f"{name} is in the TriX format, which is not supported; convert it to N-Quads")
     if element != "RDF" and (element == "svg" or RDF not in head[: root.end()]):
-        raise ForeignError(f"{name} is XML with the root element <{element}>, which is neither RDF/XML nor OWL/XML")
+        position.advance(head[: root.start()])
+        raise ForeignError(
+            f"{name} is XML with the root element <{element[:300]}>, which is neither RDF/XML nor OWL/XML"
+            f" (line {position.line}, column {position.column})"
+        )
     return Syntax.RDF_XML

@@ -235,18 +235,18 @@ class _QueryParser:
                 raise tokens.error(f"?{stray.text[1:]} is selected but not in GROUP BY", stray)
             if expression is not None:
                 elements.append(self._bind(token, expression, elements))
-        order = []
+        order: dict[Variable, a.Ordering] = {}
         for key, is_descending in sort_keys:
             if not isinstance(key, Variable):
                 elements.append(bind := a.Bind(self._terms.hidden(), key))
                 key = bind.variable
-            order.append(a.Ordering(key, is_descending))
+            order.setdefault(key, a.Ordering(key, is_descending))  # a key that comes again changes nothing
         pattern = _simplified(elements, [])
         columns = [Variable(one.token.text[1:]) for one in selected or ()] or list(
             filter(is_visible, pattern.variables)
         )
         graph = self._graph if isinstance(self._graph, Variable) else None
-        return a.Select(pattern, columns, order, is_distinct, offset, limit, graph)
+        return a.Select(pattern, columns, list(order.values()), is_distinct, offset, limit, graph)
 
     def _group_keys(self, elements: list[a.Element]) -> list[Variable]:
         """Each key that is no variable gets a binding among the elements."""

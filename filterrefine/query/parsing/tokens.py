@@ -52,9 +52,9 @@ class Tokens:
     """A cursor in the text of a query. `next` is the token that is read next."""
 
     def __init__(self, text: str) -> None:
-        self._text, self._depth, self._end = text, 0, 0
+        self._written, self._depth, self._end = text, 0, 0
         if not text.isascii() and (stray := re.search("[\ud800-\udfff]", text)):
-            raise self._error_at(stray.start(), f"U+{ord(stray[0]):04X} is not a character")
+            raise self._error_as_written(stray.start(), f"U+{ord(stray[0]):04X} is not a character")
         self._text = _CODE_POINT.sub(self._code_point, text)
         self.next = self._scan()
 
@@ -112,11 +112,19 @@ class Tokens:
             return match[0]
         code = int(match[1] or match[2], 16)
         if code > 0x10FFFF or 0xD800 <= code <= 0xDFFF:
-            raise self._error_at(match.start(), f"{match[0]} is not a character")
+            raise self._error_as_written(match.start(), f"{match[0]} is not a character")
         return chr(code)
 
     def _error_at(self, position: int, cause: str) -> InputError:
-        lines = re.split("\r\n?|\n", self._text[:position])
+        """The position is in the text that has one character for each escaped code point."""
+        for match in _CODE_POINT.finditer(self._written):
+            if match.start() >= position:
+                break
+            position += len(match[0]) - len(self._code_point(match))
+        return self._error_as_written(position, cause)
+
+    def _error_as_written(self, position: int, cause: str) -> InputError:
+        lines = re.split("\r\n?|\n", self._written[:position])
         return InputError(f"query, line {len(lines)}, column {len(lines[-1]) + 1}: {cause}")
 
 

@@ -149,6 +149,11 @@ LONG_INPUTS = {
         ),
         RESULT,
     ),
+    "a deep literal": (
+        "RDF/XML",
+        described(f'<p rdf:parseType="Literal">{"<a>" * MANY}{"</a>" * MANY}</p>'),
+        RESULT,
+    ),
     "xrefs under a macro": ("OBO", "treat-xrefs-as-is_a: Z\n[Term]\nid: X:a\n" + "xref: Z:b\n" * (MANY // 2), RESULT),
     "operands": (
         "OBO",
@@ -166,7 +171,6 @@ LONG_INPUTS = {
 @pytest.mark.parametrize("name", LONG_INPUTS)
 def test_a_long_input_stays_within_the_caps(name, tmp_path, monkeypatch):
     parser, text, expected = LONG_INPUTS[name]
-    monkeypatch.setattr(documents, "check_literals", lambda *_: None)
     monkeypatch.setattr(Target, "case", lambda self, number: text.encode())
     assert [outcome.verdict for outcome in Target(parser, tmp_path).outcomes([1])] == [expected]
 
@@ -184,6 +188,22 @@ def test_a_declared_encoding_is_refused_at_its_place(desk, monkeypatch, small, e
     monkeypatch.setattr(documents, "SMALL_XML_BYTES", small)
     with pytest.raises(InputError, match=message):
         desk.triples(f'<?xml version="1.0" encoding="{encoding}"?>\n' + described(f"<p>{value}</p>"))
+
+
+@pytest.mark.parametrize(
+    ("start", "place"),
+    [("", "line 1, column 1"), ("\n \n<?xml version='1.0'?>\n<!-- a\n --> ", "line 5, column 6")],
+)
+def test_a_foreign_root_element_has_its_place(desk, start, place):
+    with pytest.raises(InputError, match=rf"root element <a>, which is neither RDF/XML nor OWL/XML \({place}\)"):
+        desk.triples(f'{start}<a b="c"/>')
+
+
+@pytest.mark.parametrize("document", [described("<p>&#xD800;</p>"), owl_xml("<Import>&#xD800;</Import>")])
+def test_half_a_character_in_xml_is_refused_at_its_place(desk, document):
+    lines = document.partition("&#xD800;")[0].split("\n")
+    with pytest.raises(InputError, match=f"line {len(lines)}, column {len(lines[-1]) + 1}: .* invalid character"):
+        desk.triples(document)
 
 
 def test_a_message_does_not_quote_a_huge_name_in_full(desk):

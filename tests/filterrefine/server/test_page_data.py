@@ -264,12 +264,17 @@ def test_a_time_limit_is_told(tmp_path):
         ("instances", 'age value "😀" or Nope', "Nope"),
         ("sparql", "SELECT * {\n  ?x a ) }", ") }"),
         ("why", "A SubClassOf Nope", "Nope"),
+        ("instances", "\n  Nope", "Nope"),
+        ("superclasses", r"A or 'x\uD800'", r"\uD800'"),
+        ("why", r"x\uD800 likes y", r"\uD800 likes y"),
+        ("sparql", r'ASK { ?x :age "\u00e9" ) }', ") }"),
+        pytest.param("sparql", f"SELECT {' '.join(f'?v{i}' for i in range(2001))} {{}}", "?v1999 ?v2000 {}", id="wide"),
     ],
 )
 def test_a_mistake_has_its_place(page, ask, text, rest):
     mistake = page("why" if ask == "why" else "query", ask=ask, text=text)["mistake"]
     assert text[mistake["index"] :] == rest
-    assert "column" not in mistake["cause"]
+    assert ", column" not in mistake["cause"]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import itertools
 
 import pytest
 
-from filterrefine.errors import InputError
 from tests.support.sparql import exact
 from tests.support.stores import open_turtle
 
@@ -113,7 +112,6 @@ def test_a_filter_has_many_alternatives_that_are_patterns(kb):
     assert exact(kb, query) == ["a", "b"]
 
 
-def test_a_limit_that_remains_is_an_input_error(kb):
-    columns = " ".join(f"?v{i}" for i in range(2100))
-    with pytest.raises(InputError, match="limit of SQLite"):
-        kb.sparql(f"SELECT {columns} {{ ?x :n ?n }}")
+def test_a_sort_key_may_come_any_number_of_times(kb):
+    rows = kb.sparql(f"SELECT ?v {{ VALUES ?v {{ 2 3 1 }} }} ORDER BY DESC(?v) {'?v ' * 2100}")
+    assert [str(row[0]) for row in rows] == ["3", "2", "1"]
