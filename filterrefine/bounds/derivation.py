@@ -171,9 +171,11 @@ def _lower(propagation: Propagation, seeds: LowerSeeds, scope: str | None, touch
     layer, equality = propagation.layer, Equality(propagation)
     affected, current = layer.store.scratch("affected"), layer.store.scratch("current")
     while True:
-        seeds.queue(scope)
         if scope:
+            seeds.queue(scope)
             propagation.restart(scope)
+        else:
+            seeds.label_everyone()
         propagation.run()
         if scope:
             layer.store.include(CHANGED, f"SELECT id FROM {scope}")

@@ -55,7 +55,18 @@ class Propagation:
     def run(self) -> None:
         """Take in the queued messages and all that follows from them."""
         while self._absorb():
+            self._adopt()
             self._send()
+
+    def first_label(self, messages: Iterable[int]) -> int:
+        """The lower label set of one who has nothing but these messages."""
+        names = NO_NAMES.union(*map(self.messages.names_of.__getitem__, messages))
+        return self.layer.labels.sets.id_of(self.close(NO_NAMES, names))
+
+    def start(self) -> None:
+        """Queue all that everyone sends of their first label sets."""
+        present = self.layer.labels.present("lower", None)
+        self._proceed([(label, 0, label, self._news.id_of(names)) for label, names in present.items()], None)
 
     def restart(self, scope: str | None, resend: Names | None = None) -> None:
         """Close these individuals' label sets again, and queue what they send of their new names and of `resend`.
@@ -63,9 +74,6 @@ class Propagation:
         Without `resend`, they send all their names.
         """
         layer, names_of = self.layer, self.layer.labels.sets.names_of
-        outcomes = layer.store.scratch(
-            "outcome", "(lower INT, upper INT, label INT, news INT, PRIMARY KEY (lower, upper)) WITHOUT ROWID"
-        )
         rows = []
         for lower, upper in layer.store.execute(
             f"SELECT DISTINCT lower, upper FROM {layer.labels.rows_in(scope)}"
@@ -74,14 +82,30 @@ class Propagation:
             new = self.close(names_of[lower], old)
             sent = NO_NAMES if resend is None else old - resend
             rows.append((lower, upper, layer.labels.sets.id_of(new), self._news_id(names_of[lower], new, sent)))
-        layer.store.executemany(f"INSERT INTO {outcomes} VALUES (?, ?, ?, ?)", rows)
+        self._proceed(rows, scope)
+
+    def _proceed(self, outcomes: list[tuple[int, int, int, int]], scope: str | None) -> None:
+        """Each outcome is a lower and an upper label set, with the next set and the news of those who have them."""
+        store, labels = self.layer.store, self.layer.labels
+        store.scratch(
+            "outcome", "(lower INT, upper INT, label INT, news INT, PRIMARY KEY (lower, upper)) WITHOUT ROWID"
+        )
+        store.executemany("INSERT INTO outcome VALUES (?, ?, ?, ?)", outcomes)
         self._route_news()
-        layer.store.execute(f"""
-            INSERT INTO frontier
-            SELECT n.id, o.label, o.news
-            FROM {layer.labels.rows_in(scope)} CROSS JOIN {outcomes} o USING (lower, upper)
-            WHERE o.label != n.{self.column} OR o.news IN (SELECT news FROM route)
-        """)
+        sends = "o.news IN (SELECT news FROM route)"
+        everyone = (
+            f"SELECT n.id, o.label, o.news FROM {labels.rows_in(scope)} CROSS JOIN outcome o USING (lower, upper)"
+        )
+        if scope or self.track or self.layer.base:
+            store.execute(f"INSERT INTO frontier {everyone} WHERE o.label != n.{self.column} OR {sends}")
+            self._adopt()
+        else:
+            # Where all are new, one pass over them is quicker than a look-up for each.
+            if store.scalar(f"SELECT 1 FROM outcome o WHERE {sends}"):
+                store.execute(f"INSERT INTO frontier {everyone} WHERE {sends}")
+            if store.scalar(f"SELECT 1 FROM outcome WHERE label != {self.column}"):
+                label = "SELECT label FROM outcome o WHERE (o.lower, o.upper) = (n.lower, n.upper)"
+                store.execute(f"UPDATE node AS n SET {self.column} = ({label})")
         self._send()
 
     def _news_id(self, lower: Names, names: Names, sent: Names) -> int:
@@ -137,9 +161,9 @@ class Propagation:
         self.layer.store.executemany("INSERT INTO route VALUES (?, ?, ?, ?)", rows)
         self._routed = len(self._news.names_of)
 
-    def _send(self) -> None:
+    def _adopt(self) -> None:
+        """Give those in `frontier` their next label sets."""
         layer = self.layer
-        self._route_news()
         layer.store.execute(f"""
             UPDATE {layer.labels.table} AS n
             SET {self.column} = (SELECT label FROM frontier f WHERE f.id = n.id)
@@ -147,6 +171,10 @@ class Propagation:
         """)
         if self.track:
             layer.store.include(CHANGED, "SELECT id FROM frontier")
+
+    def _send(self) -> None:
+        layer = self.layer
+        self._route_news()
         sent = [
             f"""
             SELECT t.{far}, r.message

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from functools import cache, lru_cache
+from itertools import chain, compress, repeat
 
 from approx.datalog.program import Program, UnaryCounter
 from filterrefine.bounds.layer import Layer
@@ -24,6 +26,9 @@ _PLACES = {
     _HOLDER: ("s", "+t.o < 0"),
     _LOOP: ("s", "t.o = t.s"),
 }
+# Each range of ids takes memory, and a look-up for each rule.
+IDS_AT_ONCE, IDS_FOR_A_RULE = 30_000, 20
+_KEPT_LABELS = 50_000
 
 
 class LowerSeeds:
@@ -88,31 +93,59 @@ class LowerSeeds:
         layer.store.include(
             "inbox", f"SELECT t.s, r.message FROM {classes} WHERE t.p IN {id_list(layer.words.types)} AND t.o = r.id"
         )
-        # Many edges say only that their end is an individual, which is seldom news once the other seeds are in.
-        top = None if scope or layer.base or layer.edges.has_equalities else self._propagation.messages.id_of(ONLY_TOP)
         for table in layer.edges.tables:
             for place in self._places:
-                others = "" if top is None else f" AND r.message != {top}"
-                layer.store.include("inbox", self._from_edges(table, place, scope) + others)
+                layer.store.include("inbox", self._from_edges(table, place, scope))
         self._propagation.give(_tested_values(layer, scope, undecided=False))
         if layer.edges.has_equalities:
             members = "FROM inbox WHERE EXISTS (SELECT 1 FROM same WHERE same.id = inbox.id)"
             layer.store.include("inbox", f"SELECT {rep('inbox.id')}, message {members}")
             layer.store.execute(f"DELETE {members}")
         layer.store.include(layer.labels.table, "SELECT DISTINCT id, 0, 0 FROM inbox")
-        if top is not None:
-            self._queue_strangers(top)
 
-    def _queue_strangers(self, top: int) -> None:
-        """Add the individuals whose only seed is the message `top`."""
-        store = self._layer.store
-        strangers = store.scratch("strangers")
-        for table in self._layer.edges.tables:
-            for place in self._places:
-                is_new = f"r.message = {top} AND +t.{_PLACES[place][0]} NOT IN (SELECT id FROM node)"
-                store.include(strangers, f"SELECT id FROM ({self._from_edges(table, place, None)} AND {is_new})")
-        store.include("inbox", f"SELECT id, {top} FROM {strangers}")
-        store.include("node", f"SELECT id, 0, 0 FROM {strangers}")
+    def label_everyone(self) -> None:
+        """Fill the empty table `node`, and queue what everyone sends.
+
+        This reads the statements in the order of their indexes, for one range of ids at a time. Through `inbox`, each
+        seed would be an insertion at some other place.
+        """
+        store, propagation = self._layer.store, self._propagation
+        store.include("inbox", "SELECT id, message FROM fact_rule")
+        propagation.give(_tested_values(self._layer, None, undecided=False))
+        label_of = lru_cache(_KEPT_LABELS)(propagation.first_label)
+        size = max(IDS_AT_ONCE, IDS_FOR_A_RULE * store.scalar("SELECT count(*) FROM edge_rule"))
+        end = store.scalar("SELECT max(id) + 1 FROM term")
+        for first in range(1, end, size):
+            ids = range(first, min(first + size, end))
+            received = self._received(ids)
+            rows = zip(compress(ids, received), map(label_of, filter(None, received)), repeat(0))
+            store.insert_flat("node", 3, list(chain.from_iterable(rows)))
+        store.execute("DELETE FROM inbox")
+        propagation.start()
+
+    def _received(self, ids: range) -> list[tuple[int, ...]]:
+        """For each id, the messages of its seeds."""
+        store, ends = self._layer.store, (ids[0], ids[-1])
+        received: list[tuple[int, ...]] = [()] * len(ids)
+        classes = f"""
+            SELECT t.s - ?1, r.message FROM triple t CROSS JOIN class_rule r ON r.id = t.o
+            WHERE t.p IN {id_list(self._layer.words.types)} AND t.s BETWEEN ?1 AND ?2
+            UNION ALL SELECT id - ?1, message FROM inbox WHERE id BETWEEN ?1 AND ?2
+        """
+        for at, message in store.execute(classes, ends):
+            received[at] += (message,)
+        for place in self._places:
+            column, condition = _PLACES[place]
+            found = f"""
+                SELECT DISTINCT t.{column} id FROM triple t
+                WHERE t.p = r.p AND t.{column} BETWEEN ?1 AND ?2 AND {condition}
+            """
+            by_rule = f"SELECT message, (SELECT json_group_array(id - ?1) FROM ({found})) FROM edge_rule r"
+            for message, positions in store.execute(f"{by_rule} WHERE place = {place}", ends):
+                one = (message,)
+                for at in json.loads(positions):
+                    received[at] += one
+        return received
 
     @staticmethod
     def _from_edges(table: str, place: int, scope: str | None) -> str:
