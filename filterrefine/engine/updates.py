@@ -89,7 +89,7 @@ def _add(
         placed = insertion.added + quads.add_staged(store) if has_graphs else None
         if not insertion.is_first:
             store.execute(f"DELETE FROM staged WHERE {quads.IS_STORED}")
-        insertion.finish(staging.count)
+        insertion.finish(staging.waiting)
         staging.release_cache()
     try:
         _follow(store, insertion.added, context, new_literals_below)

@@ -91,15 +91,20 @@ class Database:
         """Add rows to a table, and count the new ones."""
         return self.execute(f"INSERT OR IGNORE INTO {table} {select}").rowcount
 
-    def insert_flat(self, target: str, width: int, values: Sequence[int | None]) -> None:
-        """Add rows whose values follow one another. This takes a third of the time of a statement for each row."""
-        insert, row = f"INSERT INTO {target} VALUES ", f"({','.join('?' * width)})"
-        done = 0
+    def insert_flat(self, target: str, width: int, values: Sequence[int | None], *, skips_stored: bool = False) -> int:
+        """Add rows whose values follow one another, and count the new ones.
+
+        This takes a third of the time of a statement for each row.
+        """
+        insert, row = f"INSERT {'OR IGNORE ' * skips_stored}INTO {target} VALUES ", f"({','.join('?' * width)})"
+        done = added = 0
         for rows in _ROWS:
             step = width * rows
             if starts := range(done, len(values) - step + 1, step):
-                self.executemany(insert + ",".join([row] * rows), [values[at : at + step] for at in starts])
+                parts = [values[at : at + step] for at in starts]
+                added += self.executemany(insert + ",".join([row] * rows), parts).rowcount
                 done = starts[-1] + step
+        return added
 
     def add_ids(self, table: str, ids: Iterable[int]) -> None:
         self.executemany(f"INSERT OR IGNORE INTO {table} VALUES (?)", zip(ids))

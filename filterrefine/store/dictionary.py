@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from itertools import compress, count
+from itertools import compress, count, repeat
 from operator import not_
 
 from filterrefine.reading.plain_literals import plain_spelling
@@ -13,6 +13,8 @@ from filterrefine.store.store import Store
 from filterrefine.store.vocabulary import BUILT_IN_TERMS
 from filterrefine.terms import literal_term, term_literal
 
+REMEMBERED_TERMS, _LONGEST_REMEMBERED = 30_000, 300
+MOST_STORED = 0.3  # of the terms that are not remembered, for inserting without looking to save time
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
 _EXTREMES = """
     SELECT min(0, coalesce((SELECT min(id) FROM term), 0)), max(0, coalesce((SELECT max(id) FROM term), 0))
@@ -29,22 +31,66 @@ def look_up(store: Store, texts: Sequence[str]) -> list[int]:
 def intern(store: Store, texts: Sequence[str]) -> list[int]:
     """The ids of distinct texts, adding those that are new."""
     ids = look_up(store, texts)
-    if all(ids):
-        return ids
-    lowest, highest = store.execute(_EXTREMES).fetchone()
+    if not all(ids):
+        _insert_missing(store, texts, ids)
+    return ids
+
+
+def _insert_missing(store: Store, texts: Sequence[str], ids: list[int]) -> list[int]:
+    """Put an unused id in the place of each 0, and store its text. Returns the places of those stored before."""
+    lowest, highest = extremes = store.execute(_EXTREMES).fetchone()
     literals, others = list[str](), list[str]()
-    for position in compress(count(), map(not_, ids)):
+    missing = _places_of_zeros(ids)
+    for position in missing:
         if (text := texts[position])[0] == '"':
             literals.append(text)
             ids[position] = lowest - len(literals)
         else:
             others.append(text)
             ids[position] = highest + len(others)
-    # With OR FAIL, SQLite keeps no journal to undo the one statement. Any failure undoes the whole transaction.
-    insert = "INSERT OR FAIL INTO term SELECT ? + key, value FROM json_each(?)"
-    store.execute(insert, (lowest - len(literals), _as_json(literals[::-1])))
-    store.execute(insert, (highest + 1, _as_json(others)))
-    return ids
+    # With OR IGNORE, SQLite keeps no journal to undo the one statement. Any failure undoes the whole transaction.
+    insert = "INSERT OR IGNORE INTO term SELECT ? + key, value FROM json_each(?)"
+    inserted = store.execute(insert, (lowest - len(literals), _as_json(literals[::-1]))).rowcount
+    inserted += store.execute(insert, (highest + 1, _as_json(others))).rowcount
+    if inserted == len(missing):
+        return []
+    taken = set(json.loads(store.scalar("SELECT json_group_array(id) FROM term WHERE id < ? OR id > ?", *extremes)))
+    return [position for position in missing if ids[position] not in taken]
+
+
+class Interner:
+    """Does what `intern` does for the batches of one load, with one search of the index for most terms.
+
+    It remembers the terms that came again. While nearly all others are new, it inserts them without looking first.
+    One that was not new leaves an id unused.
+    """
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._repeated: dict[str, int] = {}
+        self._expects_new = False
+
+    def ids(self, texts: Sequence[str]) -> list[int]:
+        ids = list(map(self._repeated.get, texts, repeat(0)))
+        unknown = ids.count(0)
+        places = _insert_missing(self._store, texts, ids) if self._expects_new else _places_of_zeros(ids)
+        stored = 0
+        if len(self._repeated) > REMEMBERED_TERMS:
+            self._repeated = {}
+        for position, found in zip(places, look_up(self._store, [texts[at] for at in places]), strict=True):
+            ids[position] = found
+            if found:
+                stored += 1
+                if len(text := texts[position]) <= _LONGEST_REMEMBERED:
+                    self._repeated[text] = found
+        if stored < len(places):
+            _insert_missing(self._store, texts, ids)
+        self._expects_new = stored < MOST_STORED * unknown
+        return ids
+
+
+def _places_of_zeros(ids: Iterable[int]) -> list[int]:
+    return list(compress(count(), map(not_, ids)))
 
 
 def canonical(literals: StoredLiterals, text: str) -> str | None:

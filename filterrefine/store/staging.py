@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import chain
+from typing import TypeVar
 
 from filterrefine.options import Progress
 from filterrefine.reading.blanks import GRAPH_MARK
@@ -23,6 +24,8 @@ from filterrefine.store.parsing import Placement, Summary, parse
 from filterrefine.store.store import Store
 from filterrefine.terms import Triple, is_blank
 
+T = TypeVar("T")
+
 # The page cache grows by its usual size with each so many statements.
 STATEMENTS_FOR_A_CACHE = 8_000_000
 _MOST_CACHES = 6
@@ -35,7 +38,11 @@ _FORGET_DOCUMENT = """
 
 
 class Staging:
-    """In `staged`, `g` is 0 for the unnamed graph. For a removal, a term that the store lacks is NULL there."""
+    """In `staged`, `g` is 0 for the unnamed graph. For a removal, a term that the store lacks is NULL there.
+
+    A new store needs the statements that were inserted ahead only to tell which source had them. So those of its
+    largest source are left out.
+    """
 
     def __init__(self, store: Store, progress: Progress) -> None:
         self._store, self._progress = store, progress
@@ -44,7 +51,9 @@ class Staging:
         self._ends: list[int] = []  # the last rowid of each source
         self._noted: set[Malformation] = set()
         self._cache_kib = files.CACHE_KIB
-        self.count = 0
+        self._count = self._rows = 0  # of the statements that were read, and of those in `staged`
+        self._inserted = 0  # the rows up to this one are in `triple` already
+        self._left_out: Source | None = None
         self.has_graphs = False  # whether a staged statement is in a named graph
         store.scratch("staged", "(s INTEGER, p INTEGER, o INTEGER, g INTEGER DEFAULT 0)")
 
@@ -66,6 +75,11 @@ class Staging:
             self._store.connection.execute(f"PRAGMA main.cache_size = -{kib}")
             self._cache_kib = kib
 
+    @property
+    def waiting(self) -> range:
+        """The rowids of the statements that a load has yet to insert."""
+        return range(self._inserted + 1, self._rows + 1)
+
     def clear(self) -> None:
         self._store.execute("DELETE FROM staged")
 
@@ -73,8 +87,11 @@ class Staging:
         """Imports stay out of `graph`: one is read only once, and may serve the files of several graphs."""
         store, aliases = self._store, dict[str, Source]()
         imports = Imports(sources, network=network, deadline=store.deadline)
+        if not store.meta("state"):
+            self._left_out = max(sources, key=lambda source: source.size, default=None)
+        add = partial(self._add, dictionary.Interner(store), insertion)
         while sources:
-            for source, summary in self._stage(sources, Placement(graph), partial(self._add, insertion)):
+            for source, summary in self._stage(sources, Placement(graph), add):
                 store.executemany("INSERT OR IGNORE INTO prefix VALUES (?, ?)", summary.prefixes.items())
                 store.executemany(
                     "INSERT OR IGNORE INTO document VALUES (?, ?, coalesce((SELECT id FROM term WHERE text = ?), 0))",
@@ -123,7 +140,7 @@ class Staging:
                 self.flaws.note(Flaw.STRAY_TRIPLE if one.is_stray else Flaw.MALFORMED, f"{name}: {one.message}")
 
     def origins(self, triples: Iterable[Triple]) -> dict[Triple, str]:
-        """For those of the triples that are staged, the name of the first source that has them."""
+        """For those of the triples that were read, the name of a source that has them."""
         by_ids = {tuple(dictionary.look_up(self._store, triple)): triple for triple in triples}
         select = """
             SELECT min(rowid), s, p, o FROM staged
@@ -134,40 +151,51 @@ class Staging:
             GROUP BY s, p, o
         """
         rows = self._store.execute(select, (json.dumps(list(by_ids)),)) if by_ids else ()
-        return {by_ids[s, p, o]: self._names[bisect_left(self._ends, row)] for row, s, p, o in rows}
+        staged = {by_ids[s, p, o]: self._names[bisect_left(self._ends, row)] for row, s, p, o in rows}
+        if not self._left_out:
+            return staged
+        select = "SELECT 1 FROM triple WHERE (s, p, o) = (?, ?, ?)"
+        return {
+            triple: self._left_out.name for ids, triple in by_ids.items() if self._store.scalar(select, *ids)
+        } | staged
 
     def _stage(
-        self, sources: Sequence[Source], placement: Placement, take: Callable[[Numbered], object]
+        self, sources: Sequence[Source], placement: Placement, take: Callable[[Source, Numbered], object]
     ) -> list[tuple[Source, Summary]]:
-        summaries = []
-        self._progress("reading statements", self.count, None)
+        summaries: list[Summary] = []
+        self._progress("reading statements", self._count, None)
         with closing(parse(sources, placement, self._store.deadline)) as messages:
             for message in messages:
                 if isinstance(message, Numbered):
-                    take(message)
-                    steps = min(max(1, self.count // STATEMENTS_FOR_A_CACHE), _MOST_CACHES)
+                    take(sources[len(summaries)], message)
+                    self._count += message.size
+                    steps = min(max(1, self._count // STATEMENTS_FOR_A_CACHE), _MOST_CACHES)
                     self._set_cache(steps * files.CACHE_KIB)
-                    self._progress("reading statements", self.count, None)
+                    self._progress("reading statements", self._count, None)
                 else:
                     summaries.append(message)
                     self.flaws.update(message.flaws)
-                    self._ends.append(self.count)
+                    self._ends.append(self._rows)
         self._names += [source.name for source in sources]
         return list(zip(sources, summaries, strict=True))
 
-    def _add(self, insertion: Insertion, batch: Numbered) -> None:
-        self._insert_batch(batch, dictionary.intern(self._store, batch.terms))
-        if not self.has_graphs:
-            insertion.get_ahead(self.count)
+    def _add(self, interner: dictionary.Interner, insertion: Insertion, source: Source, batch: Numbered) -> None:
+        ids = interner.ids(batch.terms)
+        triples = _with_ids(batch.triples, ids)
+        if self.has_graphs or batch.quads or not insertion.get_ahead(triples):
+            self._insert_batch(triples, _with_ids(batch.quads, ids))
+        elif source is not self._left_out:
+            self._insert(triples, "spo")
+            self._inserted = self._rows
 
-    def _find(self, batch: Numbered) -> list[int | None]:
+    def _find(self, source: Source, batch: Numbered) -> list[int | None]:
         ids = [found or None for found in dictionary.look_up(self._store, batch.terms)]
-        self._insert_batch(batch, ids)
+        self._insert_batch(_with_ids(batch.triples, ids), _with_ids(batch.quads, ids))
         return ids
 
-    def _find_anywhere(self, batch: Numbered) -> None:
+    def _find_anywhere(self, source: Source, batch: Numbered) -> None:
         """Also stage the triples of blank nodes that the unnamed graph lacks, as named graphs have labelled them."""
-        ids, rows = self._find(batch), list[int | None]()
+        ids, rows = self._find(source, batch), list[int | None]()
         labelled = "SELECT substr(text, length(?1) + 1), id FROM term WHERE text > ?1 AND text < ?1 || '~'"
         by_ending = {
             index: dict(self._store.execute(labelled, (term + GRAPH_MARK,)))
@@ -181,11 +209,14 @@ class Staging:
                 rows.append(quads.EVERY_GRAPH)
         self._insert(rows, "spog")
 
-    def _insert_batch(self, batch: Numbered, ids: Sequence[int | None]) -> None:
-        self._insert(list(map(ids.__getitem__, batch.triples)), "spo")
-        self._insert(list(map(ids.__getitem__, batch.quads)), "spog")
-        self.has_graphs |= bool(batch.quads)
+    def _insert_batch(self, triples: Sequence[int | None], in_graphs: Sequence[int | None]) -> None:
+        self._insert(triples, "spo")
+        self._insert(in_graphs, "spog")
+        self.has_graphs |= bool(in_graphs)
 
-    def _insert(self, values: list[int | None], columns: str) -> None:
-        self._store.insert_flat(f"staged ({','.join(columns)})", len(columns), values)
-        self.count += len(values) // len(columns)
+    def _insert(self, values: Sequence[int | None], columns: str) -> None:
+        self._rows += self._store.insert_flat(f"staged ({','.join(columns)})", len(columns), values)
+
+
+def _with_ids(indexes: Iterable[int], ids: Sequence[T]) -> list[T]:
+    return [ids[index] for index in indexes]

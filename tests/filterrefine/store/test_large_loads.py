@@ -1,13 +1,19 @@
 """The way that very many statements take, with its thresholds lowered."""
 
+import random
 import sqlite3
 from contextlib import closing
 
 import pytest
 
 from filterrefine import KnowledgeBase
+from filterrefine.bounds import seeds
 from filterrefine.errors import InputError
-from filterrefine.store import files, indexing, parsing, staging
+from filterrefine.store import dictionary, files, indexing, parsing, staging
+from sroiq.concepts import OWL
+from tests.support import agreement
+from tests.support.random_kbs import random_kb
+from tests.support.stores import open_kb
 
 ROWS = [(f"urn:s{n * 7 % 31}", f"urn:p{n % 4}", f"urn:o{n % 13}") for n in range(200)]
 STORED = """
@@ -26,7 +32,6 @@ def written(path, rows, ending=""):
 def low_thresholds(monkeypatch):
     monkeypatch.setattr(parsing, "BATCH_TRIPLES", 10)
     monkeypatch.setattr(indexing, "SLICE", 33)
-    monkeypatch.setattr(indexing, "FEWEST_AHEAD", 1)
     monkeypatch.setattr(staging, "STATEMENTS_FOR_A_CACHE", 20)
 
 
@@ -63,3 +68,39 @@ def test_the_cache_grows_while_reading_and_shrinks_even_after_a_failure(tmp_path
             kb.load(written(tmp_path / "b.nt", ROWS, "oops"))
         assert max(sizes) == 6 * files.CACHE_KIB
         assert cache() == files.CACHE_KIB
+
+
+@pytest.mark.parametrize("room", [5, 1000])
+@pytest.mark.parametrize("flawed", ["first", "largest", "last"])
+def test_a_flaw_is_traced_to_its_file(tmp_path, monkeypatch, flawed, room):
+    monkeypatch.setattr(indexing, "SLICE", room)
+    contents = {"first": ROWS[:3], "largest": ROWS, "last": ROWS[3:6]}
+    broken = f"<urn:C> <{OWL}unionOf> <urn:s0> .\n"
+    paths = [written(tmp_path / f"{name}.nt", rows, broken * (name == flawed)) for name, rows in contents.items()]
+    with KnowledgeBase.open() as kb, pytest.raises(InputError, match=rf"{flawed}\.nt: "):
+        kb.load(*paths, strict=True)
+
+
+@pytest.mark.parametrize("remembered", [0, 5, 1000])
+@pytest.mark.parametrize("most_stored", [0, 0.3, 2])
+def test_a_term_has_one_id_whatever_the_interner_expects(monkeypatch, remembered, most_stored):
+    monkeypatch.setattr(dictionary, "REMEMBERED_TERMS", remembered)
+    monkeypatch.setattr(dictionary, "MOST_STORED", most_stored)
+    rng, given = random.Random(1), {}
+    with KnowledgeBase.open() as kb, kb.backend.store.transaction():
+        interner = dictionary.Interner(kb.backend.store)
+        for spread in [50, 5000] * 20:
+            texts = [rng.choice(['"{}"', "urn:{}"]).format(n) for n in rng.sample(range(spread), rng.randrange(40))]
+            for text, term in zip(texts, interner.ids(texts), strict=True):
+                assert given.setdefault(text, term) == term
+                assert (term < 0) == text.startswith('"')
+        assert given.items() <= set(kb.backend.store.execute("SELECT text, id FROM term"))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_ranges_of_ids_leave_nobody_out(monkeypatch, seed):
+    monkeypatch.setattr(seeds, "IDS_AT_ONCE", 1 + seed % 4)
+    monkeypatch.setattr(seeds, "IDS_FOR_A_RULE", 0)
+    axioms = random_kb(seed, "sroiqd")
+    with open_kb(axioms) as kb:
+        agreement.assert_same_types(kb, agreement.WholeAbox(axioms))
