@@ -48,6 +48,8 @@ class KnowledgeBase:
 
     def __init__(self, backend: Backend) -> None:
         """Use `KnowledgeBase.open`."""
+        if not isinstance(backend, Backend):
+            raise TypeError("use KnowledgeBase.open(path) to open a store")
         self.backend = backend  # internal: for the package's own code, and free to change
 
     @classmethod

@@ -60,7 +60,10 @@ class _Commands(click.Group):
             raise SystemExit(FAILED) from None
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110, "show_default": True},
+)
 @click.version_option(package_name="filterrefine")
 def group() -> None:
     """Exact answers over OWL 2 ontologies with large data.

@@ -6,11 +6,19 @@ from typing import Any
 import click
 
 from approx.dllite.search import DEFAULT_BUDGET
-from filterrefine.cli.common import finish, loading_options, opened, say, source_argument, timeout_option
+from filterrefine.cli.common import (
+    finish,
+    loading_options,
+    opened,
+    say,
+    source_argument,
+    timeout_option,
+    warn_of_extension,
+)
 from filterrefine.writing.documents import FORMATS
 
 
-@click.command("approximate")
+@click.command("approximate", short_help="Write a DL-Lite approximation of the terminology.")
 @source_argument
 @click.option(
     "--format",
@@ -24,7 +32,6 @@ from filterrefine.writing.documents import FORMATS
     "--budget",
     type=click.IntRange(min=0),
     default=DEFAULT_BUDGET,
-    show_default=True,
     help="Steps of search before the fallback is taken.",
 )
 @click.option("--dllite-only", is_flag=True, help="Leave out the axioms that DL-Lite cannot say, such as transitivity.")
@@ -37,5 +44,6 @@ def command(
     with opened(source, **options) as kb:
         result = kb.approximate(number, budget=budget)
     result.write(sys.stdout.buffer if output == "-" else output, syntax, dllite_only=dllite_only)
+    warn_of_extension(output, syntax or "dl")
     say(str(result))
     finish(result)

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 FAILED, INCONSISTENT, INCOMPLETE = 1, 3, 4
 UNDECIDED_SHOWN = 20
+# Extensions that promise a kind of file which no command writes as its --output.
+_UNWRITTEN = (".gz", ".bz2", ".xz", ".zip", ".png", ".jpg", ".pdf", ".ofn", ".omn", ".owx", ".obo", ".csv", ".tsv")
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -30,7 +32,6 @@ format_option = click.option(
     "result_format",
     type=click.Choice(["table", "csv", "tsv", "json", "xml"], case_sensitive=False),
     default="table",
-    show_default=True,
     help="All but table are the W3C SPARQL result formats.",
 )
 timeout_option = click.option(
@@ -39,8 +40,10 @@ timeout_option = click.option(
 _network_option = click.option("--allow-network", is_flag=True, help="Fetch imports that no local file provides.")
 _strict_option = click.option("--strict", is_flag=True, help="Refuse files with flaws that would get a warning.")
 jobs_option = click.option("--jobs", type=click.IntRange(min=1), default=1, help="Refine in this many processes.")
-stats_option = click.option("--stats", "show_stats", is_flag=True, help="Show the funnel and the time of each stage.")
-sql_option = click.option("--sql", "show_sql", is_flag=True, help="Show the SQL that finds the bounds.")
+stats_option = click.option(
+    "--stats", "show_stats", is_flag=True, help="Count candidates, answers and islands, and time each stage."
+)
+sql_option = click.option("--sql", "show_sql", is_flag=True, help="Show the SQL statements of the query.")
 
 
 def loading_options(command: F) -> F:
@@ -65,10 +68,15 @@ def labels_of(kb: KnowledgeBase, language: str | None) -> LabelOf | None:
 
 
 _REASONING: list[Callable[[Any], Any]] = [
-    click.option("--filter", type=click.Choice(FILTERS), default=Options.filter, help="The upper bound to use."),
+    click.option("--filter", type=click.Choice(FILTERS), default=Options.filter, help="How SQL finds candidates."),
     click.option("--islands", type=click.Choice(ISLAND_METHODS), default=Options.islands, help="How islands are cut."),
-    click.option("--reasoner", type=click.Choice(REASONERS), default=Options.reasoner, help="Who refines."),
-    click.option("--approximations", type=click.IntRange(min=1), default=1, help="DL-Lite TBoxes to intersect."),
+    click.option("--reasoner", type=click.Choice(REASONERS), default=Options.reasoner, help="Who decides candidates."),
+    click.option(
+        "--approximations",
+        type=click.IntRange(min=1),
+        default=1,
+        help="Intersect the candidates of this many DL-Lite approximations.",
+    ),
     click.option("--scheduler", metavar="ADDRESS", help="Refine on the Dask cluster with this scheduler."),
     jobs_option,
     timeout_option,
@@ -155,6 +163,11 @@ def say(message: str) -> None:
     """Write to standard error. Messages quote users' data, which must not drive the terminal."""
     shown = (c if c.isprintable() or c in "\n\t" else c.encode("unicode_escape").decode() for c in message)
     click.echo("".join(shown), err=True)
+
+
+def warn_of_extension(output: str | None, written_format: str) -> None:
+    if output and (extension := Path(output).suffix.lower()) in _UNWRITTEN:
+        say(f"warning: {output} holds plain text in the format {written_format}; {extension} files cannot be written")
 
 
 def describe(stats: Stats) -> str:

@@ -27,7 +27,7 @@ _KINDS = {
 }
 
 
-@click.command("completion")
+@click.command("completion", short_help="Print the completion script for a shell.")
 @click.argument("shell", type=click.Choice(SHELLS), metavar="SHELL")
 def command(shell: str) -> None:
     """Print the script that lets a shell complete commands, options and names.

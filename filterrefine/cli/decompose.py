@@ -11,9 +11,9 @@ from filterrefine.cli.common import finish, loading_options, opened, source_argu
 from filterrefine.cli.partition import report_option, syntax_option
 
 
-@click.command("decompose")
+@click.command("decompose", short_help="Divide the terminology into parts.")
 @source_argument
-@click.option("--parts", type=click.IntRange(min=1), default=2, show_default=True, help="How many parts to make.")
+@click.option("--parts", type=click.IntRange(min=1), default=2, help="How many parts to make.")
 @click.option("--axioms", "show_axioms", is_flag=True, help="List the axioms of each part.")
 @click.option("--satisfiable", multiple=True, metavar="EXPRESSION", help="Ask whether a class can have members.")
 @click.option("--subclass", multiple=True, nargs=2, metavar="SUB SUPER", help="Ask whether SUPER subsumes SUB.")

@@ -7,14 +7,14 @@ from filterrefine.cli.progress import terminal_progress
 from filterrefine.options import FILTERS, ISLAND_METHODS
 
 
-@click.command("eval")
+@click.command("eval", short_help="Measure a workload, and check every answer.")
 @click.argument("workload")
 @click.argument("files", metavar="[FILE]...", nargs=-1)
 @click.option("--filter", "filters", multiple=True, type=click.Choice(FILTERS), help="A filter to run; repeatable.")
 @click.option("--islands", multiple=True, type=click.Choice(ISLAND_METHODS), help="An island method; repeatable.")
 @click.option("--scale", "scales", multiple=True, type=click.IntRange(min=1), help="Copies of the data; repeatable.")
-@click.option("-o", "--output", default="evaluation", show_default=True, metavar="FOLDER", help="For the results.")
-@common.timeout_option
+@click.option("-o", "--output", default="evaluation", metavar="FOLDER", help="For the results.")
+@click.option("--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="The limit of each load and query.")
 def command(workload: str, files: tuple[str, ...], output: str, **choices: Any) -> None:
     """Run a workload over filters, island methods and scales, and check every answer.
 

@@ -5,7 +5,7 @@ import click
 from filterrefine.cli import common
 
 
-@click.command()
+@click.command(short_help="Show why an axiom holds, or what ruled it out.")
 @common.source_argument
 @click.argument("subject", metavar="AXIOM|INDIVIDUAL")
 @click.argument("expression", required=False)

@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from filterrefine.cli.common import finish, opened, reasoning_options, source_argument
+from filterrefine.cli.common import finish, opened, reasoning_options, source_argument, warn_of_extension
 from filterrefine.writing.documents import ALL_FORMATS
 
 
@@ -25,4 +25,5 @@ def command(source: str, inferred: bool, rdf_format: str | None, output: str, **
     """
     with opened(source, **options) as kb:
         result = kb.export(sys.stdout.buffer if output == "-" else output, inferred=inferred, format=rdf_format)
+    warn_of_extension(output, rdf_format or "turtle")
     finish(result)

@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from filterrefine.cli.common import finish, loading_options, opened, source_argument, timeout_option
+from filterrefine.cli.common import finish, loading_options, opened, source_argument, timeout_option, warn_of_extension
 from filterrefine.options import ISLAND_METHODS, Options
 
 
-@click.command("island")
+@click.command("island", short_help="Write or draw the assertions around an individual.")
 @source_argument
 @click.argument("individual")
 @click.option("--islands", type=click.Choice(ISLAND_METHODS), default=Options.islands, help="How islands are cut.")
@@ -52,4 +52,5 @@ def command(
     with opened(source, **options) as kb:
         island = kb.island(individual, query)
         island.write(target, output_format, terminology=with_terminology)
+    warn_of_extension(output, output_format or "turtle")
     finish(island)

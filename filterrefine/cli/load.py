@@ -25,4 +25,4 @@ def command(
         added = kb.load(*files, graph=graph, allow_network=allow_network, strict=strict)
         for warning in kb.load_warnings():
             say(f"warning: {warning}")
-        say(f"{store}: added {added:,} statements")
+        say(f"{store}: added {added:,} statement{'s' * (added != 1)}")

@@ -18,7 +18,7 @@ syntax_option = click.option(
 )
 
 
-@click.command("partition")
+@click.command("partition", short_help="Cut the data into independent pieces.")
 @source_argument
 @click.option("--islands", type=click.Choice(ISLAND_METHODS), default=Options.islands, help="How the data is cut.")
 @click.option("-o", "--output", metavar="FOLDER", help="Write the pieces into this new or empty folder.")

@@ -4,7 +4,7 @@ from filterrefine.cli.changing import change_arguments, changing
 from filterrefine.cli.common import say
 
 
-@click.command("remove")
+@click.command("remove", short_help="Take statements out of a store.")
 @change_arguments(needs_files=False)
 @click.option("--graph", metavar="IRI", help="Take them out of this named graph. Without files, all of it goes.")
 def command(store: str, files: tuple[str, ...], graph: str | None, jobs: int, timeout: float | None) -> None:
@@ -15,4 +15,5 @@ def command(store: str, files: tuple[str, ...], graph: str | None, jobs: int, ti
     if not files and graph is None:
         raise click.UsageError("Give the files to remove, or --graph.")
     with changing(store, jobs, timeout) as kb:
-        say(f"{store}: removed {kb.remove(*files, graph=graph):,} statements")
+        removed = kb.remove(*files, graph=graph)
+        say(f"{store}: removed {removed:,} statement{'s' * (removed != 1)}")

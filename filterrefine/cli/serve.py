@@ -12,22 +12,19 @@ from filterrefine.cli import common
 from filterrefine.errors import FilterRefineError
 
 
-@click.command("serve")
+@click.command("serve", short_help="Serve a web page and a read-only SPARQL endpoint.")
 @common.source_argument
-@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
-@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 picks a free one.")
-@click.option("--threads", type=click.IntRange(min=1), default=4, show_default=True, help="Queries at once.")
+@click.option("--host", default="127.0.0.1", help="The address to listen on.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, help="0 picks a free one.")
+@click.option("--threads", type=click.IntRange(min=1), default=4, help="Queries at once.")
 @click.option(
     "--timeout",
     type=click.FloatRange(min=0),
     default=60.0,
-    show_default=True,
     metavar="SECONDS",
     help="The time limit of one query.",
 )
-@click.option(
-    "--max-query-bytes", type=click.IntRange(min=1), default=100_000, show_default=True, help="Refuse longer queries."
-)
+@click.option("--max-query-bytes", type=click.IntRange(min=1), default=100_000, help="Refuse longer queries.")
 @click.option(
     "--allow-host",
     "allowed_hosts",

@@ -126,3 +126,8 @@ def test_a_bad_argument_is_an_input_error_and_writes_nothing(kb, tmp_path, call)
     with pytest.raises(InputError):
         call(kb, tmp_path / "output")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_constructor_points_to_open():
+    with pytest.raises(TypeError, match=r"KnowledgeBase\.open\(path\)"):
+        KnowledgeBase("university.db")

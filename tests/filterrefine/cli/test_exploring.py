@@ -81,6 +81,35 @@ def test_the_statuses(store, tmp_path):
     assert (run("subclasses", inconsistent, "C1").exit_code, run("info", inconsistent).exit_code) == (3, 0)
 
 
+def test_the_help_has_whole_summaries_and_the_defaults():
+    assert "...\n" not in run("--help").stdout.partition("Commands:")[2]
+    words = " ".join(run("instances", "--help").stdout.split())
+    assert all(f"[default: {default}]" in words for default in ("both", "bounds", "tableau"))
+
+
+def test_one_statement_is_counted_in_the_singular(tmp_path):
+    store, file = tmp_path / "a.db", write_turtle(tmp_path / "a.ttl", ":rex a :Dog .")
+    counts = [run(command, store, file).stderr.rpartition(": ")[2] for command in ("load", "remove", "remove")]
+    assert counts == ["added 1 statement\n", "removed 1 statement\n", "removed 0 statements\n"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name", "written"),
+    [
+        (["export"], "a.nt.gz", "turtle"),
+        (["export", "--format", "ntriples"], "a.nt.gz", "ntriples"),
+        (["island", "rex"], "a.PNG", "turtle"),
+        (["approximate"], "a.ofn", "dl"),
+        (["export"], "a.txt", None),
+        (["island", "rex"], "a.svg", None),
+    ],
+)
+def test_an_output_that_is_not_what_its_name_promises_gets_a_warning(arguments, name, written, tmp_path):
+    result = run(arguments[0], write_turtle(tmp_path / "a.ttl", TEXT), *arguments[1:], "-o", tmp_path / name)
+    assert (result.exit_code, (tmp_path / name).exists()) == (0, True)
+    assert f"in the format {written};" in result.stderr if written else "warning" not in result.stderr
+
+
 def test_each_help_ends_with_examples_that_run(tmp_path, monkeypatch):
     assert set(EXAMPLES) == set(COMMANDS)
     shutil.copytree(ROOT / "data", tmp_path / "data")
