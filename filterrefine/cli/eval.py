@@ -14,7 +14,7 @@ from filterrefine.options import FILTERS, ISLAND_METHODS
 @click.option("--islands", multiple=True, type=click.Choice(ISLAND_METHODS), help="An island method; repeatable.")
 @click.option("--scale", "scales", multiple=True, type=click.IntRange(min=1), help="Copies of the data; repeatable.")
 @click.option("-o", "--output", default="evaluation", metavar="FOLDER", help="For the results.")
-@click.option("--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="The limit of each load and query.")
+@click.option("--timeout", type=click.FloatRange(min=0), metavar="SECONDS", help="The time limit of one query.")
 def command(workload: str, files: tuple[str, ...], output: str, **choices: Any) -> None:
     """Run a workload over filters, island methods and scales, and check every answer.
 
