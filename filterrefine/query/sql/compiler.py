@@ -123,6 +123,7 @@ class Compiler:
         to_come = Counter(variable for element in node.elements for variable in a.variables_bound_by(element))
         scope: Scope = {}
         for element in self._in_order(node.elements, given, scope):
+            builder.workspace.run.cutoff.check()
             if len(builder.chain) > LONGEST_CHAIN and not builder.is_correlated:
                 builder.stage()
             if isinstance(element, a.Bind):

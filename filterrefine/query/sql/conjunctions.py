@@ -27,6 +27,7 @@ def conjunction(
     join, pending = _Join(compiler, builder, given), list(filters)
     left: list[Goal | Weighed] = [*node.goals, *(Weighed(operand, compiler.estimates) for operand in node.operands)]
     while left and not builder.is_empty:
+        builder.workspace.run.cutoff.check()
         left.remove(operand := cheapest(left, join.plan.bound, join.constants) if len(left) > 1 else left[0])
         if isinstance(operand, Goal):
             join.add_goal(operand)
