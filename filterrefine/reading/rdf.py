@@ -109,15 +109,24 @@ class RdfReader:
             batch.graphs[:] = compress(batch.graphs, map(itemgetter(1), batch.named))
             for triples in (batch.links, batch.values, batch.blanks, batch.named):
                 triples[:] = [triple for triple in triples if triple[1]]
-                for _, _, object_ in triples:
+                for index, (subject, predicate, object_) in enumerate(triples):
                     if object_[0] == '"' and not _WELL_TAGGED.fullmatch(object_):
-                        raise InputError(
-                            f"{self._source.name}: {object_[-80:]} has a malformed language tag or datatype"
-                        )
+                        triples[index] = subject, predicate, self._retagged(object_)
             kept += len(batch)
             yield batch
         if dropped and not kept:
             raise InputError(f"{self._source.name} is JSON but not JSON-LD: no @context maps its keys to IRIs")
+
+    def _retagged(self, literal: str) -> str:
+        """The parser of JSON-LD leaves a language tag as it was written."""
+        text, separator, tag = literal.rpartition('"@')
+        if (
+            text
+            and tag.isascii()
+            and _WELL_TAGGED.fullmatch(mended := text + separator + tag.lower().replace("_", "-"))
+        ):
+            return mended
+        raise InputError(f"{self._source.name}: {literal[-80:]} has a malformed language tag or datatype")
 
     def _turtle(self) -> Iterator[Batch]:
         if self._syntax == Syntax.LINES:

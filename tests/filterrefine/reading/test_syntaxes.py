@@ -41,6 +41,20 @@ def test_every_syntax_however_saved_gives_the_same_triples(desk, syntax):
         assert desk.triples(save(SMALL[syntax]), size=2) == expected, way
 
 
+@pytest.mark.parametrize("tag", ["en-US", "EN-us", "en_US"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        '{"@id": "u:a", "u:p": {"@value": "X", "@language": "TAG"}}',
+        '{"@context": {"@language": "TAG"}, "@id": "u:a", "u:p": "X"}',
+        '{"@context": {"p": {"@id": "u:p", "@container": "@language"}}, "@id": "u:a", "p": {"TAG": "X"}}',
+        '{"@id": "u:g", "@graph": {"@id": "u:a", "u:p": {"@value": "X", "@language": "TAG"}}}',
+    ],
+)
+def test_a_language_tag_in_json_ld_may_have_capitals(desk, content, tag):
+    assert desk.triples(content.replace("TAG", tag)) == {("u:a", "u:p", '"X"@en-us')}
+
+
 @pytest.mark.parametrize("syntax", ["RDF/XML", "RDF/XML with entities", "OWL/XML"])
 @pytest.mark.parametrize(
     ("declared", "actual"), [("ISO-8859-1",) * 2, ("windows-1252",) * 2, ("UTF-16", "utf-8"), ("UTF-8", "utf-16")]
