@@ -1,5 +1,12 @@
 """The errors that users meet. Each message stands on its own, without a traceback."""
 
+import re
+
+
+def shortened(cause: str) -> str:
+    """With each huge word cut, such as a name that runs on to the end of the text."""
+    return re.sub(r"(?<!\S)(\S{300})\S+", r"\1…", cause)
+
 
 class FilterRefineError(Exception):
     """Base of all errors that this package raises on purpose."""

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, cast
 
 from filterrefine import limits
-from filterrefine.errors import InputError
+from filterrefine.errors import InputError, shortened
 from filterrefine.reading.owl.manchester_expressions import FACETS, RESTRICTIONS, ExpressionParser, bare_literal
 from filterrefine.reading.owl.tokens import END, LABEL, STRING, Scanner
 from filterrefine.reading.owl.trees import TOO_DEEP, Part, Place, Tree
@@ -72,7 +72,7 @@ class QueryTokens(Scanner):
         start = max(0, column - 1 - _CONTEXT)
         excerpt = self._whole.split("\n")[line - 1][start : column - 1 + _CONTEXT].replace("\t", " ")
         excerpt = excerpt.encode(errors="replace").decode()  # half of a character cannot be printed
-        return InputError(f"{self._what}, {where}: {cause}\n  {excerpt}\n  {' ' * (column - 1 - start)}^")
+        return InputError(f"{self._what}, {where}: {shortened(cause)}\n  {excerpt}\n  {' ' * (column - 1 - start)}^")
 
 
 class QueryParser(ExpressionParser):

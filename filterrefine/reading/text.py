@@ -15,14 +15,13 @@ from pathlib import Path
 from typing import IO, cast
 
 from filterrefine import limits
-from filterrefine.errors import InputError
+from filterrefine.errors import InputError, shortened
 
 CHUNK_BYTES = 1 << 18
 SQLITE_MAGIC = b"SQLite format 3\x00"
 COMPRESSED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9](?:1AY&SY|\x17rE8P))|(?P<lzma>\xfd7zXZ\x00)")
 LANGUAGE = re.compile(r"[a-zA-Z]+(?:[-_][a-zA-Z0-9]+)*")
 _MOST_LAYERS = 4
-_LONG_WORD = re.compile(r"(?<!\S)(\S{300})\S+")
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -72,7 +71,7 @@ class PlacedError(InputError):
 
 
 def error_at(name: str, line: int, column: int, cause: str) -> PlacedError:
-    cause = _LONG_WORD.sub(r"\1…", cause)
+    cause = shortened(cause)
     error = PlacedError(f"{name}, line {line}, column {column}: {cause}")
     error.line, error.column, error.cause = line, column, cause
     return error

@@ -33,10 +33,10 @@ MOST_CALCULATIONS = 1_000
 
 
 class Aggregates:
-    """Those of one query, each under the hidden variable that stands for it, and the bindings of their arguments."""
+    """Those of one query, each with the hidden variable that stands for it, and the bindings of their arguments."""
 
     def __init__(self) -> None:
-        self.named: dict[Variable, Aggregate] = {}
+        self.variables: dict[Aggregate, Variable] = {}
         self.arguments: dict[Expression, Bind] = {}
 
 
@@ -164,7 +164,4 @@ class ExpressionParser:
                 separator = self._terms.string()
         if argument is not None and not isinstance(argument, Variable):
             argument = aggregates.arguments.setdefault(argument, Bind(self._terms.hidden(), argument)).variable
-        aggregate = Aggregate(name, argument, is_distinct, separator)
-        variable = next((v for v, other in aggregates.named.items() if other == aggregate), self._terms.hidden())
-        aggregates.named[variable] = aggregate
-        return variable
+        return aggregates.variables.setdefault(Aggregate(name, argument, is_distinct, separator), self._terms.hidden())

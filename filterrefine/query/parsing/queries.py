@@ -29,6 +29,19 @@ class _Selected(NamedTuple):
     uses: Sequence[Token]
 
 
+class _Elements(list[a.Element]):
+    """Those of a group so far. `bound` has the variables of all that were appended."""
+
+    def __init__(self, *elements: a.Element) -> None:
+        self.bound: set[Variable] = set()
+        for element in elements:
+            self.append(element)
+
+    def append(self, element: a.Element) -> None:
+        super().append(element)
+        self.bound.update(a.variables_bound_by(element))
+
+
 class _QueryParser:
     def __init__(self, text: str, prefixes: Mapping[str, str], base: str) -> None:
         self._tokens = Tokens(text)
@@ -118,7 +131,7 @@ class _QueryParser:
     def _elements(self) -> tuple[list[a.Element], list[a.Expression]]:
         """The elements and the filters between a pair of braces."""
         tokens = self._tokens
-        elements: list[a.Element] = []
+        elements = _Elements()
         filters: list[a.Expression] = []
         patterns: list[Pattern] = []
         with tokens.between("{", "}"):
@@ -145,7 +158,7 @@ class _QueryParser:
             elements.append(a.Basic(patterns, self._graph))
         return []
 
-    def _element(self, before: Sequence[a.Element]) -> a.Element:
+    def _element(self, before: _Elements) -> a.Element:
         tokens = self._tokens
         if tokens.next.kind == "{":
             branches = [self._group()]
@@ -170,9 +183,9 @@ class _QueryParser:
             raise tokens.error("SERVICE is not supported: a query never fetches anything")
         raise tokens.unexpected("a pattern or '}'")
 
-    def _bind(self, token: Token, expression: a.Expression, before: Sequence[a.Element]) -> a.Bind:
+    def _bind(self, token: Token, expression: a.Expression, before: _Elements) -> a.Bind:
         variable = Variable(token.text[1:])
-        if any(variable in a.variables_bound_by(element) for element in before):
+        if variable in before.bound:
             raise self._tokens.error(f"?{variable.name} is already in use, so AS cannot bind it", token)
         return a.Bind(variable, expression)
 
@@ -217,21 +230,22 @@ class _QueryParser:
         self, where: a.Node, aggregates: Aggregates, selected: list[_Selected] | None, is_distinct: bool
     ) -> a.Select:
         """The pattern with all that follows it. `selected` is None in the forms other than SELECT."""
-        tokens, grouping, elements = self._tokens, self._tokens.next, list[a.Element]([where])
+        tokens, grouping, elements = self._tokens, self._tokens.next, _Elements(where)
         keys = self._group_keys(elements)
         having = self._having(aggregates)
         sort_keys = self._sort_keys(aggregates)
         offset, limit = self._slice()
-        if is_grouped := bool(keys or having or aggregates.named):
+        if is_grouped := bool(keys or having or aggregates.variables):
             if keys and selected == []:
                 raise tokens.error("SELECT * cannot be used with GROUP BY; name the variables", grouping)
+            named = {variable: aggregate for aggregate, variable in aggregates.variables.items()}
             pattern = _simplified([*elements, *aggregates.arguments.values()], [])
-            elements = [_simplified([a.Aggregation(pattern, keys, aggregates.named)], having)]
+            elements = _Elements(_simplified([a.Aggregation(pattern, keys, named)], having))
         if tokens.accept("VALUES"):
             elements.append(self._values())
         for token, expression, uses in selected or ():
-            known = {v.name for element in elements for v in a.variables_bound_by(element)} if is_grouped else None
-            if known is not None and (stray := next((use for use in uses if use.text[1:] not in known), None)):
+            strays = (use for use in uses if Variable(use.text[1:]) not in elements.bound)
+            if is_grouped and (stray := next(strays, None)):
                 raise tokens.error(f"?{stray.text[1:]} is selected but not in GROUP BY", stray)
             if expression is not None:
                 elements.append(self._bind(token, expression, elements))
@@ -248,7 +262,7 @@ class _QueryParser:
         graph = self._graph if isinstance(self._graph, Variable) else None
         return a.Select(pattern, columns, list(order.values()), is_distinct, offset, limit, graph)
 
-    def _group_keys(self, elements: list[a.Element]) -> list[Variable]:
+    def _group_keys(self, elements: _Elements) -> list[Variable]:
         """Each key that is no variable gets a binding among the elements."""
         tokens, keys = self._tokens, list[Variable]()
         if not tokens.accept("GROUP"):

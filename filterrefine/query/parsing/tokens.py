@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from filterrefine.errors import InputError
+from filterrefine.errors import InputError, shortened
 
 DEEPEST_NESTING = 50
 
@@ -125,7 +125,7 @@ class Tokens:
 
     def _error_as_written(self, position: int, cause: str) -> InputError:
         lines = re.split("\r\n?|\n", self._written[:position])
-        return InputError(f"query, line {len(lines)}, column {len(lines[-1]) + 1}: {cause}")
+        return InputError(f"query, line {len(lines)}, column {len(lines[-1]) + 1}: {shortened(cause)}")
 
 
 def _described(kind: str) -> str:

@@ -77,6 +77,12 @@ def test_in_a_query(kb, text, start):
     assert refusal(kb.sparql, text).startswith(f"query, {start}")
 
 
+def test_a_huge_name_is_not_quoted_in_full(kb):
+    name = "n" * 5000
+    assert refusal(kb.sparql, f"ASK {{ ?x {name}:p 1 }}").endswith(f": the prefix {name[:300]}… is not declared")
+    assert f"column 18: unknown facet '{name[:299]}… the facets" in refusal(kb.instances, f"age some integer[{name} 1]")
+
+
 def test_a_chain_of_blank_nodes_is_refused_where_it_gets_too_long(kb):
     chain = "".join(f"\n_:b{i} :knows _:b{i + 1} ." for i in range(1, 105))
     message = refusal(kb.sparql, f"SELECT ?x {{ ?x :knows _:b1 . {chain} }}")

@@ -160,6 +160,13 @@ LONG_INPUTS = {
         "[Term]\nid: X:a\n" + "".join(f"intersection_of: X:r X:{n}\n" for n in range(MANY // 2)),
         RESULT,
     ),
+    "empty groups": ("SPARQL", "SELECT * { " + "{}" * (MANY // 4) + " ?x :r ?y }", RESULT),
+    "patterns": ("SPARQL", "SELECT ?x { " + "".join(f"?x :r ?y{n}." for n in range(MANY // 8)) + " }", RESULT),
+    "aggregates": (
+        "SPARQL",
+        "SELECT " + "".join(f"(MAX(?v{n}) AS ?m{n})" for n in range(MANY // 5)) + " ?stray {}",
+        REFUSED,
+    ),
     "parts of a key": (
         "OWL/XML",
         owl_xml('<HasKey><Class IRI="A"/>' + '<DataProperty IRI="d"/>' * (MANY // 2) + "</HasKey>"),
