@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from filterrefine.bounds import quiet
 from filterrefine.bounds.layer import Layer
+from filterrefine.collecting import rarer_collections
 from filterrefine.context import CallContext
 from filterrefine.recent import Recent
 from filterrefine.refine.cutting import Cutter, Request
@@ -58,6 +59,7 @@ class Refiner:
         self._cache = VerdictCache(layer.store, form, self._builder.border, cutter)
         self.last_members: Collection[int] | None = ()
 
+    @rarer_collections()
     def decide(
         self,
         asked: dict[int, Names],

@@ -7,6 +7,7 @@ for good. Between the two, the island has to grow by the stubs that the relaxed 
 
 from __future__ import annotations
 
+import gc
 from typing import NamedTuple
 
 from islands.bounded.builder import Shape
@@ -60,6 +61,14 @@ class IslandChecker:
         self._role_only_keys = any(not key.properties for key in form.keys)
 
     def decide(self, task: Task, deadline: Deadline) -> Verdict:
+        verdict = self._decide(task, deadline)
+        # A completion graph is full of cycles. Freeing it later, when it has left the processor's cache, takes three
+        # times as long.
+        if gc.isenabled():
+            gc.collect(0)
+        return verdict
+
+    def _decide(self, task: Task, deadline: Deadline) -> Verdict:
         relaxed = task.shape.problem
         if task.supposed:
             relaxed = relaxed._replace(
