@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 from collections.abc import Iterable
@@ -23,6 +24,8 @@ def name_of(output: Output) -> str:
 
 def writing_to(output: Output) -> AbstractContextManager[IO[bytes]]:
     """An open file is left open. A named one appears only when complete, and never in place of a store."""
+    if isinstance(output, io.TextIOBase):
+        raise TypeError("a document is written to a path or a binary file, such as sys.stdout.buffer")
     if not isinstance(output, str | os.PathLike):
         return nullcontext(output)
     _refuse_store(Path(output))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from itertools import compress, count, repeat
+from itertools import compress, count, islice, repeat
 from operator import not_
 
 from filterrefine.reading.plain_literals import plain_spelling
@@ -13,7 +13,7 @@ from filterrefine.store.store import Store
 from filterrefine.store.vocabulary import BUILT_IN_TERMS
 from filterrefine.terms import literal_term, term_literal
 
-REMEMBERED_TERMS, _LONGEST_REMEMBERED = 30_000, 300
+REMEMBERED_TERMS, _REMEMBERED_AT_ONCE, _LONGEST_REMEMBERED = 30_000, 1_500, 300
 MOST_STORED = 0.3  # of the terms that are not remembered, for inserting without looking to save time
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
 _EXTREMES = """
@@ -74,19 +74,21 @@ class Interner:
         ids = list(map(self._repeated.get, texts, repeat(0)))
         unknown = ids.count(0)
         places = _insert_missing(self._store, texts, ids) if self._expects_new else _places_of_zeros(ids)
-        stored = 0
+        doubtful = [texts[position] for position in places]
+        found = look_up(self._store, doubtful)
+        for position, term in zip(places, found, strict=True):
+            ids[position] = term
+        if 0 in found:
+            _insert_missing(self._store, texts, ids)
+        self._remember(compress(zip(doubtful, found, strict=True), found))
+        self._expects_new = len(found) - found.count(0) < MOST_STORED * unknown
+        return ids
+
+    def _remember(self, terms: Iterable[tuple[str, int]]) -> None:
+        """Only a few at a time: where statements come in no order, most terms come again, and few of them soon."""
         if len(self._repeated) > REMEMBERED_TERMS:
             self._repeated = {}
-        for position, found in zip(places, look_up(self._store, [texts[at] for at in places]), strict=True):
-            ids[position] = found
-            if found:
-                stored += 1
-                if len(text := texts[position]) <= _LONGEST_REMEMBERED:
-                    self._repeated[text] = found
-        if stored < len(places):
-            _insert_missing(self._store, texts, ids)
-        self._expects_new = stored < MOST_STORED * unknown
-        return ids
+        self._repeated.update(one for one in islice(terms, _REMEMBERED_AT_ONCE) if len(one[0]) <= _LONGEST_REMEMBERED)
 
 
 def _places_of_zeros(ids: Iterable[int]) -> list[int]:

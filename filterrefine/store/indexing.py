@@ -1,47 +1,65 @@
-"""Moving the staged statements into `triple`, in a way that suits their number."""
+"""Moving the statements of a load into `triple`, in a way that suits their number and their order."""
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 
 from filterrefine.store.format import TRIPLE_INDEX
 from filterrefine.store.store import Store
 
-# This many statements fit in the page cache, where inserting them takes less than sorting. More go in sorted slices.
-SLICE = 2_000_000
+SLICE = 2_000_000  # statements that are sorted at once
 # SQLite maps the files of a sort into memory, at about 13 bytes a statement, and a new index is one sort.
 MOST_INDEXED_AT_ONCE = 16_000_000
+# In whatever order the first statements come, they show how quick this machine is. The costs below are multiples of
+# theirs: that of as many in a sorted slice, without the index and with it, and the loss at which sorting takes over.
+SAMPLE = 150_000
+SORTED_COST, SORTED_COST_WITH_INDEX, MOST_LOST = 2.3, 3.6, 8
 
 
 class Insertion:
-    """For one load."""
+    """For one load.
+
+    An empty store takes statements as they are read, for as long as that is quicker than sorting them. Where those
+    about one subject come together it stays so, since few pages are in use at a time.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
         self.is_first = not store.has_rows("triple")
         self.added = 0  # how many of the statements inserted so far were new
-        self._room = SLICE if self.is_first else 0
+        self._ahead = 0  # how many were inserted as they were read
+        self._sample = 0.0  # the processor time of the first of them
+        self._loss = 0.0  # by how much the latest took longer than sorting would have
         if self.is_first:
             store.execute("DROP INDEX IF EXISTS triple_by_object")
 
     def get_ahead(self, triples: Sequence[int]) -> bool:
-        """Use the time in which another process parses. Once this has declined, it always does.
+        """Insert statements at once, or decline these and all later ones.
 
         `triples` has subject, predicate and object in turn. No statement so far may be in a named graph.
         """
-        self._room -= len(triples) // 3
-        if self._room <= 0:
+        if not self.is_first or self._loss > MOST_LOST * self._sample:
             return False
+        before, rows = self._ahead, len(triples) // 3
+        self._ahead += rows
+        if has_index := self._ahead > MOST_INDEXED_AT_ONCE:
+            self._store.execute(TRIPLE_INDEX)
+        start = time.thread_time()
         self.added += self._store.insert_flat("triple (s, p, o)", 3, triples, skips_stored=True)
+        spent = time.thread_time() - start
+        if before < SAMPLE:
+            self._sample += spent
+        else:
+            sorted_cost = (SORTED_COST_WITH_INDEX if has_index else SORTED_COST) * self._sample * rows / SAMPLE
+            self._loss = max(0.0, self._loss + spent - sorted_cost)
         return True
 
     def finish(self, rowids: range) -> None:
-        """Insert these rows of `staged`, and see to the index."""
-        if len(rowids) > MOST_INDEXED_AT_ONCE:
+        """Insert these rows of `staged` in sorted slices, and see to the index."""
+        if self._ahead + len(rowids) > MOST_INDEXED_AT_ONCE:
             self._store.execute(TRIPLE_INDEX)
-        insert = (
-            "INSERT OR IGNORE INTO triple SELECT p, s, o FROM staged WHERE rowid >= ? AND rowid < ? ORDER BY p, s, o"
-        )
+        rows = "SELECT p, s, o FROM staged WHERE rowid >= ? AND rowid < ? ORDER BY p, s, o"
         for first in rowids[::SLICE]:
-            self.added += self._store.execute(insert, (first, first + SLICE)).rowcount
+            self.added += self._store.execute(f"INSERT OR IGNORE INTO triple {rows}", (first, first + SLICE)).rowcount
         self._store.execute(TRIPLE_INDEX)

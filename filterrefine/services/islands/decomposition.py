@@ -77,7 +77,8 @@ class Decomposition:
 
     def _lines(self, axioms: bool) -> Iterator[str]:
         for number, part in enumerate(self.parts, 1):
-            yield f"part {number}: {len(part.statements):,} axioms over {part.names:,} names"
+            size, names = len(part.statements), part.names
+            yield f"part {number}: {size:,} axiom{'s' * (size != 1)} over {names:,} name{'s' * (names != 1)}"
             yield from (f"  {statement}" for statement in part.statements if axioms)
         yield f"bridge rules: {len(self.bridges):,}"
         for bridge in self.bridges:

@@ -12,9 +12,10 @@ from filterrefine.services.islands.files import EXTENSIONS, OntologyWriter, stat
 from filterrefine.services.islands.picture import as_dot, picture_of
 from filterrefine.services.islands.svg import as_svg
 from filterrefine.services.output import Output, name_of, writing_to
+from filterrefine.writing.documents import format_of
 
 _PICTURES = {"dot": as_dot, "svg": as_svg}
-_FORMAT_OF = {".nt": "ntriples", ".rdf": "rdfxml", ".owl": "rdfxml", ".dot": "dot", ".gv": "dot", ".svg": "svg"}
+_PICTURE_OF = {".dot": "dot", ".gv": "dot", ".svg": "svg"}
 
 
 class Island:
@@ -32,7 +33,7 @@ class Island:
 
     def write(self, output: Output, format: str | None = None, *, terminology: bool = False) -> None:
         """Write the assertions as RDF, or draw them as dot or svg. A drawing needs the knowledge base to be open."""
-        format = format or _FORMAT_OF.get(Path(name_of(output)).suffix.lower(), "turtle")
+        format = format or _suggested_format(name_of(output))
         if format not in EXTENSIONS | _PICTURES:
             raise InputError(f"the format must be one of {', '.join(EXTENSIONS | _PICTURES)}, not {format!r}")
         with writing_to(output) as file:
@@ -44,3 +45,8 @@ class Island:
             else:
                 writer = OntologyWriter(self._prefixes, self._terminology if terminology else (), format)
                 writer.write(statements_of(self._island), file)
+
+
+def _suggested_format(name: str) -> str:
+    syntax = format_of(name)
+    return syntax if syntax and syntax in EXTENSIONS else _PICTURE_OF.get(Path(name).suffix.lower(), "turtle")

@@ -3,6 +3,8 @@
 import random
 import sqlite3
 from contextlib import closing
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
@@ -32,14 +34,26 @@ def written(path, rows, ending=""):
 def low_thresholds(monkeypatch):
     monkeypatch.setattr(parsing, "BATCH_TRIPLES", 10)
     monkeypatch.setattr(indexing, "SLICE", 33)
+    # Every batch takes one tick, and those after the sample are all loss.
+    monkeypatch.setattr(indexing, "time", SimpleNamespace(thread_time=count().__next__))
+    monkeypatch.setattr(indexing, "SAMPLE", 33)
+    monkeypatch.setattr(indexing, "MOST_LOST", 1)
+    monkeypatch.setattr(indexing, "SORTED_COST", 0)
+    monkeypatch.setattr(indexing, "SORTED_COST_WITH_INDEX", 0)
     monkeypatch.setattr(staging, "STATEMENTS_FOR_A_CACHE", 20)
 
 
-@pytest.mark.parametrize("at_once", [0, 1000])
-def test_slices_leave_nothing_out(tmp_path, monkeypatch, at_once):
+@pytest.mark.parametrize("at_once", [0, 50, 130, 1000])
+@pytest.mark.parametrize(("sorted_cost", "sliced"), [(0, 80), (2, 0)])
+def test_slices_leave_nothing_out(tmp_path, monkeypatch, at_once, sorted_cost, sliced):
     monkeypatch.setattr(indexing, "MOST_INDEXED_AT_ONCE", at_once)
+    monkeypatch.setattr(indexing, "SORTED_COST", sorted_cost)
+    monkeypatch.setattr(indexing, "SORTED_COST_WITH_INDEX", sorted_cost)
+    waiting, finish = [], indexing.Insertion.finish
+    monkeypatch.setattr(indexing.Insertion, "finish", lambda self, rows: waiting.append(rows) or finish(self, rows))
     with KnowledgeBase.open(tmp_path / "kb.db") as kb:
         assert kb.load(written(tmp_path / "a.nt", ROWS[:50] + ROWS[:120])) == 120
+        assert len(waiting[0]) == sliced
         assert kb.load(written(tmp_path / "b.nt", ROWS[100:])) == 80
         assert len(list(kb.instances("owl:Thing"))) == 31 + 13
     with closing(sqlite3.connect(tmp_path / "kb.db")) as connection:
@@ -70,10 +84,10 @@ def test_the_cache_grows_while_reading_and_shrinks_even_after_a_failure(tmp_path
         assert cache() == files.CACHE_KIB
 
 
-@pytest.mark.parametrize("room", [5, 1000])
+@pytest.mark.parametrize("sample", [5, 1000])
 @pytest.mark.parametrize("flawed", ["first", "largest", "last"])
-def test_a_flaw_is_traced_to_its_file(tmp_path, monkeypatch, flawed, room):
-    monkeypatch.setattr(indexing, "SLICE", room)
+def test_a_flaw_is_traced_to_its_file(tmp_path, monkeypatch, flawed, sample):
+    monkeypatch.setattr(indexing, "SAMPLE", sample)
     contents = {"first": ROWS[:3], "largest": ROWS, "last": ROWS[3:6]}
     broken = f"<urn:C> <{OWL}unionOf> <urn:s0> .\n"
     paths = [written(tmp_path / f"{name}.nt", rows, broken * (name == flawed)) for name, rows in contents.items()]
