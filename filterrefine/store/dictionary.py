@@ -73,7 +73,10 @@ class Interner:
     def ids(self, texts: Sequence[str]) -> list[int]:
         ids = list(map(self._repeated.get, texts, repeat(0)))
         unknown = ids.count(0)
-        places = _insert_missing(self._store, texts, ids) if self._expects_new else _places_of_zeros(ids)
+        if self._expects_new:
+            places = _insert_missing(self._store, texts, ids)
+        else:
+            places = sorted(_places_of_zeros(ids), key=texts.__getitem__)  # as in the index
         doubtful = [texts[position] for position in places]
         found = look_up(self._store, doubtful)
         for position, term in zip(places, found, strict=True):

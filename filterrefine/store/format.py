@@ -6,7 +6,7 @@ APPLICATION_ID = int.from_bytes(b"FREF")
 # Of the asserted tables. A change needs a migration.
 FORMAT_VERSION = 2
 # Of everything derived. After a change, stores are derived again when they are opened.
-DERIVATION_VERSION = 7
+DERIVATION_VERSION = 8
 
 ASSERTED = {
     "term": "(id INTEGER PRIMARY KEY, text TEXT NOT NULL UNIQUE)",
