@@ -1,6 +1,7 @@
 """`island`, `partition` and `decompose`, as a user runs them."""
 
 import csv
+import io
 import json
 from xml.etree import ElementTree
 
@@ -51,6 +52,20 @@ def test_an_island_with_the_terminology_stands_on_its_own(source, tmp_path, meth
         kb.load(tmp_path / "ann.ttl")
         assert local_names(kb.instances("Chair")) == ["ann"]
     assert "bob" not in (tmp_path / "ann.ttl").read_text()
+
+
+@pytest.mark.parametrize("name", ["bob.xml", "bob.rdf", "bob.OWL"])
+def test_an_island_takes_its_syntax_from_the_name_of_its_file(source, tmp_path, name):
+    run("island", source, "bob", "-o", tmp_path / name)
+    assert ElementTree.parse(tmp_path / name).getroot().tag.endswith("}RDF")
+
+
+def test_a_document_is_not_written_to_a_text_stream(source):
+    with KnowledgeBase.open() as kb:
+        kb.load(source)
+        for write in (kb.island("ann").write, kb.export, kb.approximate().write):
+            with pytest.raises(TypeError, match="a path or a binary file"):
+                write(io.StringIO())
 
 
 def test_split_edges_are_dashed(source):
