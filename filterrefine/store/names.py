@@ -29,7 +29,7 @@ KINDS = ("class", "property", "individual", "datatype")
 KEYWORDS = frozenset(("and", "or", "not", "that", "some", "only", "value", "min", "max", "exactly", "self", "inverse"))
 SUGGESTIONS = 5
 
-# Finding an individual by its local name reads the whole term table, which `short` does only in a small store.
+# Finding an individual by its local name reads all IRIs, which `short` does only in a small store.
 _SMALL_STORE = 50_000
 _COMPARED = 2_000  # individuals or labels that are compared with an unknown name
 
@@ -187,7 +187,9 @@ class Names:
             return []
         endings = tuple(separator + name for separator in _SEPARATORS)
         if kind == "individual":
-            return sorted(self._individuals("substr(text, ?) IN (?, ?, ?)", -len(name) - 1, *endings))
+            # An index of endings would slow every load. Literals are passed over, and `instr` is the quicker test.
+            ends = "id > 0 AND instr(text, ?) AND substr(text, ?) IN (?, ?, ?)"
+            return sorted(self._individuals(ends, name, -len(name) - 1, *endings))
         return [iri for iri in _by_local_name(self._store, kind).get(local_name(name), ()) if iri.endswith(endings)]
 
     def _individuals(self, condition: str, *parameters: object, order: str = "", limit: int = 50) -> list[str]:
