@@ -147,10 +147,12 @@ class EntailedLowering(NamedLowering):
         atoms, others = self._split(patterns)
         # The engine does not see the other patterns, so their blank nodes can only stand for terms of the store.
         named = as_variables(variables_in(others))
+        rewriter, is_named = Conjunctions(self._run, self._vocabulary), True
         if named and not self._are_names_enough(atoms, others):
+            if self._has_no_answer(rewriter, atoms):
+                return nothing(v for v in variables_in(patterns) if not is_existential(v)), True
             self._run.gap("blank nodes at a repeated path or at owl:differentFrom were matched with names only")
         parts = [self._part(pattern) for pattern in replaced(others, named)]
-        rewriter, is_named = Conjunctions(self._run, self._vocabulary), True
         needed = None if others else wanted
         for group in components(substituted(atoms, named), lambda argument: isinstance(argument, Variable)):
             simplified = rewriter.simplified(group)
@@ -163,6 +165,14 @@ class EntailedLowering(NamedLowering):
             kept = variables_of(simplified.plain) if simplified and not simplified.hard else ()
             is_named &= all(variable in kept for variable in as_variables(variables_of(group)).values())
         return conjunction(parts, wanted), is_named
+
+    def _has_no_answer(self, rewriter: Conjunctions, atoms: Sequence[Atom]) -> bool:
+        """Whether some of the atoms are known to have none, whatever their blank nodes stand for."""
+        for group in components(atoms, lambda argument: isinstance(argument, Variable)):
+            with self._run.collecting() as gaps:
+                if not (any(True for _ in rewriter.answers(group, [])) or gaps):
+                    return True
+        return False
 
     def _are_names_enough(self, atoms: Sequence[Atom], others: Iterable[Pattern]) -> bool:
         vocabulary = self._vocabulary

@@ -7,6 +7,7 @@ search an index with them. That only leaves out solutions which the join would d
 from __future__ import annotations
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -98,6 +99,10 @@ class Compiler:
         scope = scope | {variable: builder.keyed(scope[variable]) for variable in shared}
         given = _for(node, hints or {})
         given |= {variable: scope[variable] for variable in shared if not scope[variable].is_nullable}
+        if isinstance(node, a.Union) and (some := self._for_some_branches(node, scope)):
+            given |= {variable: builder.keyed(column) for variable, column in some.items()}
+            builds = [partial(self._alternative, branch, given, filters) for branch in node.branches]
+            return builder.merge(scope, nesting.union(builder, builds, given, False))
         if (key := self._nullable_key(builder, node, given, shared)) is None:
             return builder.merge(scope, self.compile(builder, node, given, filters))
 
@@ -108,6 +113,17 @@ class Compiler:
 
         cases = [partial(case, True), partial(case, False)]
         return builder.merge(scope, nesting.union(builder, cases, given, builder.is_correlated))
+
+    def _for_some_branches(self, node: a.Union, scope: Scope) -> Scope:
+        """The columns that only some branches can use. The reasoner may decide for them what it cannot for all."""
+        some = {v: column for branch in node.branches for v, column in _for(branch, scope).items()}
+        some = {v: column for v, column in some.items() if v not in node.certain and not column.is_nullable}
+        return some if some and self.estimates.depth(node) == math.inf else {}
+
+    def _alternative(self, branch: a.Node, given: Scope, filters: Sequence[Filter], builder: Builder) -> Scope:
+        build = partial(self._branch, branch, own := _for(branch, given), filters)
+        found = nesting.independent(builder, build, {}, builder.fixed) if _is_product(builder, own) else build(builder)
+        return builder.merge(given, found)
 
     def _nullable_key(self, builder: Builder, node: a.Node, given: Scope, shared: list[Variable]) -> Variable | None:
         """A variable that is worth searching by, in those rows that bind it."""
@@ -122,6 +138,7 @@ class Compiler:
         pending = [*filters, *(Filter(one, a.mentioned_in([one]).intersection(node.variables)) for one in movable)]
         to_come = Counter(variable for element in node.elements for variable in a.variables_bound_by(element))
         scope: Scope = {}
+        unjoined = [element for element in node.elements if isinstance(element, a.Node)]
         for element in self._in_order(node.elements, given, scope):
             builder.workspace.run.cutoff.check()
             if len(builder.chain) > LONGEST_CHAIN and not builder.is_correlated:
@@ -131,7 +148,16 @@ class Compiler:
             else:
                 scope.pop(SOLUTION, None)
             if isinstance(element, a.Node):
+                gaps = builder.shortfall.gaps
+                before = Gaps(gaps.reasons, gaps.undecided)
                 scope |= self.join(builder, scope, element, given, take(pending, element.certain))
+                unjoined = [other for other in unjoined if other is not element]
+                if unjoined and gaps.reasons != before.reasons:
+                    # Nothing is missing from a join with a pattern that has no solution.
+                    if self._has_no_solution(builder, a.Group(unjoined)):
+                        gaps.reasons, gaps.undecided = before.reasons, before.undecided
+                        builder.where("0")
+                    unjoined = []
             elif isinstance(element, a.Optional):
                 scope |= self._optional(builder, scope, element)
             elif isinstance(element, a.Minus):
@@ -143,6 +169,15 @@ class Compiler:
         self.filter(builder, scope, [one.expression for one in pending])
         self.filter(builder, scope, itertools.filterfalse(_is_movable, node.filters))
         return scope
+
+    def _has_no_solution(self, builder: Builder, node: a.Node) -> bool:
+        """False also where that is not known, or could depend on the row or on chance."""
+        run, gaps = builder.workspace.run, Gaps()
+        varies = self.has_fresh_values or not all(column.constant for column in builder.fixed.values())
+        if varies or run.caveats or run.context.deadline.passed():
+            return False
+        found = selects.solutions(self, builder.workspace, a.Select(node, [], limit=1), builder.fixed, gaps)
+        return not (list(found) or gaps)
 
     def _in_order(self, elements: Sequence[a.Element], given: Scope, scope: Scope) -> Iterable[a.Element]:
         """Patterns that follow each other can be joined in any order. The caller adds to `scope` as it goes."""
