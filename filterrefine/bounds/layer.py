@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property, partial
 from itertools import count
 
@@ -11,12 +12,16 @@ from approx.datalog.upper import UpperBound
 from filterrefine.bounds.components import Components
 from filterrefine.bounds.edges import KnownEdges
 from filterrefine.bounds.labels import Labels, QueryLabels
+from filterrefine.store.dictionary import canonical
 from filterrefine.store.format import QUERY_IDS
-from filterrefine.store.sql import id_list, rep
+from filterrefine.store.opaque import literals_of
+from filterrefine.store.sql import id_list, rep, spellings, union
 from filterrefine.store.store import Store
-from filterrefine.store.vocabulary import core_vocabulary_of
-from sroiq.clauses import NormalForm, nominal_individuals
-from sroiq.derivable import Symbols
+from filterrefine.store.vocabulary import Branch, core_vocabulary_of
+from filterrefine.terms import literal_term
+from sroiq.clauses import NormalForm, RuleClause, nominal_individuals
+from sroiq.concepts import Literal
+from sroiq.derivable import Symbols, derivable
 from sroiq.roles import roles_below, with_inverses
 
 
@@ -60,6 +65,26 @@ class Layer:
         roles = roles_below(self.form, [role]).intersection(self.roles_in_use)
         return self.edges.pairs(self.edges.of_roles(roles), scope)
 
+    def values_among(self, listed: Iterable[Literal], branches: list[Branch]) -> str | None:
+        """A SELECT of the known values `x`, `y` that are one of these, in any spelling.
+
+        None if there are none to look up, or one has no known value.
+        """
+        store = self.store
+        values = [canonical(literals_of(store), literal_term(value)) for value in listed]
+        if not (values and all(values)):
+            return None
+        terms = store.term_ids(filter(None, values)).values()
+        spelt = [one for term in terms for (one,) in store.execute("SELECT * FROM " + spellings("?1"), (term,))]
+        return self.values_in(id_list(spelt), branches)
+
+    def values_in(self, literals: str, branches: list[Branch]) -> str:
+        """The same for a table or list of ids."""
+        selects = [
+            f"SELECT t.s x, t.o y FROM {b.table} t WHERE {b.condition()} AND t.o IN {literals}" for b in branches
+        ]
+        return union(selects) or self.edges.pairs([], None)
+
     def node_of(self, individual: str) -> int:
         """The id of the individual's representative."""
         found: int | None = self.store.scalar(f"SELECT {rep('term.id')} FROM term WHERE text = ?", individual)
@@ -78,6 +103,15 @@ class Layer:
             frozenset(words.role_of[p] for p in used if p in words.role_of),
             frozenset(words.property_of[p] for p in used if p in words.property_of),
         )
+
+    @cached_property
+    def derivable(self) -> Symbols:
+        return derivable(self.form, (self.base or self).stated())
+
+    @cached_property
+    def live_rules(self) -> list[RuleClause]:
+        """Those whose bodies can have a match."""
+        return list(filter(self.derivable.can_match, self.form.rules))
 
     def nominals(self) -> dict[str, int]:
         return {individual: self.node_of(individual) for individual in nominal_individuals(self.form)}

@@ -15,13 +15,18 @@ def is_connected(rule: RuleClause) -> bool:
     return len(_spanning_tree(rule)) == rule.variables - 1
 
 
+def is_joined_by_edges(form: NormalForm, rule: RuleClause) -> bool:
+    """Whether single edges lead from any individual of a match to all others."""
+    has_paths = not all(is_simple(form, role) for role, _, _ in rule.body.edges)
+    return any(rule.body) and is_connected(rule) and not has_paths
+
+
 def is_local(form: NormalForm, rule: RuleClause) -> bool:
     """Whether a match is a few facts about individuals that single edges join.
 
     A path runs through further individuals, and any name or axiom may tell two apart.
     """
-    has_paths = not all(is_simple(form, role) for role, _, _ in rule.body.edges)
-    return any(rule.body) and is_connected(rule) and not (has_paths or rule.body.different)
+    return is_joined_by_edges(form, rule) and not rule.body.different
 
 
 def all_variables(rule: RuleClause) -> Collection[int]:
@@ -50,7 +55,7 @@ def add_nearby(
 
     def fill(rule: RuleClause, x: int, select: str) -> int:
         names = " AND ".join(labels.has(f"n.{column}", name) for y, name in rule.body.names if y == x) or "1"
-        rows = f"SELECT n.id FROM ({select}) c CROSS JOIN {labels.table} n ON n.id = c.y WHERE {names}"
+        rows = f"SELECT c.y FROM ({select}) c WHERE (SELECT {names} FROM {labels.everyone} n WHERE n.id = c.y)"
         found = store.include(store.scratch(f"standing_for{x}"), rows)
         if x in wanted(rule):
             store.include(into, f"SELECT id FROM standing_for{x}")

@@ -1,7 +1,7 @@
 """Finding the individuals whose bounds a class expression can change, without reading the others.
 
 The query's clauses *reach* an individual if they add to one of its label sets by themselves, make it send something,
-read one of its assertions, or bring it a message. Everyone else keeps the stored bounds.
+read one of its assertions, bring it a message, or change what a rule does to it. Everyone else keeps the stored bounds.
 """
 
 from __future__ import annotations
@@ -11,11 +11,10 @@ from collections.abc import Callable, Iterator
 from filterrefine.bounds.labels import TooWideError
 from filterrefine.bounds.layer import QueryLayer
 from filterrefine.bounds.propagation import Propagation
+from filterrefine.bounds.rule_gains import stale_names
 from filterrefine.bounds.seeds import queue_degrees
-from filterrefine.store.dictionary import canonical
-from filterrefine.store.opaque import literals_of
-from filterrefine.store.sql import id_list, rep, spellings
-from filterrefine.terms import literal_term
+from filterrefine.store.format import QUERY_IDS
+from filterrefine.store.sql import rep
 from sroiq.clauses import TOP, DataTest, Names
 from sroiq.concepts import DataOneOf
 from sroiq.roles import properties_below
@@ -45,8 +44,7 @@ class Reach:
         seeded = self._store.scratch("seeded")
         facts = layer.form.facts[len(layer.base.form.facts) :]
         self._store.add_ids(seeded, [*layer.nominals().values(), *(layer.node_of(one) for one, _ in facts)])
-        # A rule can join anybody, and an individual that the store lacks may be anybody.
-        if not (layer.form.rules or layer.query_individuals or any(self._overflows(seeded, s) for s in self._seeded())):
+        if self._show_query_individuals() and not any(self._overflows(seeded, select) for select in self._seeded()):
             self._take(lambda known, _: not sending.isdisjoint(known) or layer.lower.close(known) != known)
             self._labels.take(seeded)
             if not self._labels.has_everyone:
@@ -55,9 +53,19 @@ class Reach:
         self.triggers, self._witnessing = frozenset(clause.trigger for clause in self._universals), []
         return None
 
+    def _show_query_individuals(self) -> bool:
+        """Set those whom the store lacks beside the stored ones. False if SQLite would then copy all for each join."""
+        if not self._layer.query_individuals:
+            return True
+        # It folds a union into a join only if the columns of both parts have the same affinity.
+        new = f"(SELECT id, +lower, +upper FROM {self._labels.own} WHERE id >= {QUERY_IDS})"
+        self._labels.everyone = everyone = f"(SELECT * FROM {self._labels.everyone} UNION ALL SELECT * FROM {new})"
+        plan = self._store.execute(f"EXPLAIN QUERY PLAN SELECT * FROM triple CROSS JOIN {everyone} n ON n.id = o")
+        return not any(step.startswith(("MATERIALIZE", "CO-ROUTINE")) for *_, step in plan.fetchall())
+
     def start_upper(self) -> None:
-        sending, close = self.triggers - {TOP}, self._layer.upper.close
-        self._take(lambda known, possible: not sending.isdisjoint(possible) or close(known, possible) != possible)
+        acting, close = self.triggers - {TOP} | stale_names(self._layer), self._layer.upper.close
+        self._take(lambda known, possible: not acting.isdisjoint(possible) or close(known, possible) != possible)
         self.add_witnesses(self._labels.scope)
 
     def widen(self) -> None:
@@ -106,20 +114,14 @@ class Reach:
 
     def _owners(self, test: DataTest) -> Iterator[str]:
         """Those whose values may pass a test. Listed values are looked up, in every spelling."""
-        store, edges = self._store, self._layer.edges
-        branches = edges.of_properties(properties_below(self._layer.form, test.property))
-        listed = test.range.values if isinstance(test.range, DataOneOf) else ()
-        values = [canonical(literals_of(store), literal_term(value)) for value in listed]
-        if not (values and all(values)):
-            yield edges.pairs(branches, None)
-            return
-        terms = store.term_ids(filter(None, values)).values()
-        spelt = [one for term in terms for (one,) in store.execute("SELECT * FROM " + spellings("?1"), (term,))]
-        for branch in branches:
-            owners = f"SELECT t.s x FROM {branch.table} t WHERE {branch.condition()} AND t.o IN "
-            yield owners + id_list(spelt)
+        layer = self._layer
+        branches = layer.edges.of_properties(properties_below(layer.form, test.property))
+        if listed := layer.values_among(test.range.values if isinstance(test.range, DataOneOf) else (), branches):
+            yield listed
             # A literal without a known value may be any of them.
-            yield owners + "opaque"
+            yield layer.values_in("opaque", branches)
+        else:
+            yield layer.edges.pairs(branches, None)
 
 
 class ReachingPropagation(Propagation):

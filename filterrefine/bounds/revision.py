@@ -11,11 +11,9 @@ from approx.datalog.renaming import Identities, Renaming
 from filterrefine.bounds.impact import Impact, NeedsRebuildError, most_individuals
 from filterrefine.bounds.layer import Layer
 from filterrefine.schema import Schema
-from filterrefine.store.dictionary import canonical
 from filterrefine.store.opaque import literals_of
-from filterrefine.store.sql import id_list, spellings, union
+from filterrefine.store.sql import id_list
 from filterrefine.store.vocabulary import Branch, core_vocabulary_of
-from filterrefine.terms import literal_term
 from islands.bounded.graph import Arrangement
 from sroiq.axioms import DifferentIndividuals
 from sroiq.clauses import NO_NAMES, ONLY_TOP, Names, NormalForm, nominal_individuals
@@ -66,7 +64,7 @@ class Revision:
             self._differences.concern_data or self._strays != literals_of(self._store).stray_criteria()
         ):
             branches = self._old.edges.of_properties(range(len(self._old.form.properties)))
-            self._note_ends(self._holders_of("opaque", branches), loses=True)
+            self._note_ends(self._old.values_in("opaque", branches), loses=True)
         renaming, components = self._renaming, self._old.components
         self._old.labels.rewrite(renaming.label)
         components.arrange({
@@ -129,22 +127,10 @@ class Revision:
 
     def _edges(self, premise: Premise, branches: list[Branch], holders: set[Names]) -> str:
         """A SELECT of the known edges or values `x`, `y` that meet a premise."""
-        store = self._store
-        values = [canonical(literals_of(store), literal_term(value)) for value in premise.values]
-        if values and all(values):
-            listed = store.scratch("listed")
-            for term in store.term_ids(filter(None, values)).values():
-                store.include(listed, f"SELECT * FROM {spellings(str(term))}")
-            return self._holders_of(listed, branches)
+        if listed := self._old.values_among(premise.values, branches):
+            return listed
         scope = None if len(holders) == len(self._pairs) else self._labelled(holders)
         return self._old.edges.pairs(branches, scope)
-
-    def _holders_of(self, literals: str, branches: list[Branch]) -> str:
-        selects = [
-            f"SELECT t.s x, t.o y FROM {literals} v CROSS JOIN {one.table} t ON t.o = v.id WHERE {one.condition()}"
-            for one in branches
-        ]
-        return union(selects) or self._old.edges.pairs([], None)
 
     def _note_vocabulary(self) -> None:
         """Statements that mean something else now, and the individuals that the schema says other things of."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from filterrefine.bounds.graph import LayerGraph
 from filterrefine.bounds.layer import Layer
-from filterrefine.bounds.nearby_matches import add_nearby, all_variables, is_local
+from filterrefine.bounds.nearby_matches import add_nearby, all_variables, is_joined_by_edges, is_local
 from filterrefine.bounds.paths import Paths, Walks, role_paths
 from filterrefine.store.sql import id_list, lateral
 from filterrefine.terms import term_literal
@@ -72,7 +72,9 @@ class RuleBodies:
         If the first round has a scope, the matches without a member of it or of a later one may be left out.
         """
         layer, store, is_first = self._layer, self._layer.store, not self._round
-        if is_first and not all(is_local(layer.form, rule) for rule in self._atoms):
+        # A query's names tell no further individuals apart.
+        is_near = is_joined_by_edges if layer.base else is_local
+        if is_first and not all(is_near(layer.form, rule) for rule in self._atoms):
             scope = None
         self._is_partial = scope is not None and (is_first or self._is_partial)
         if scope and self._is_partial:
@@ -96,7 +98,10 @@ class RuleBodies:
     def _rows(self, sort: int, number: int, scope: str | None) -> str:
         labels, edges, form = self._layer.labels, self._layer.edges, self._layer.form
         if sort == NAME:
-            return f"SELECT n.id, 0, 0 FROM {labels.rows_in(scope)} WHERE {labels.has(f'n.{self._column}', number)}"
+            rows, has = f"{labels.everyone} n", labels.has(f"n.{self._column}", number)
+            if scope:
+                return f"SELECT c.id, 0, 0 FROM {scope} c WHERE (SELECT {has} FROM {rows} WHERE n.id = c.id)"
+            return f"SELECT n.id, 0, 0 FROM {rows} WHERE {has}"
         if sort == EDGE:
             pairs = edges.pairs(edges.of_roles(roles_below(form, [number])), scope)
             return f"SELECT x, y, 0 FROM ({pairs}) WHERE +x NOT IN (SELECT id FROM same)"
@@ -157,11 +162,11 @@ class RuleBodies:
                     conditions.append(f"{column} = {columns[argument]}")
         for variable in sorted(set(range(rule.variables)) - columns.keys()):
             columns[variable] = f"n{variable}.id"
-            tables.append(f"{labels.table} n{variable}")
+            tables.append(f"{labels.everyone} n{variable}")
         conditions += [f"(SELECT text FROM term WHERE id = {columns[x]}) NOT GLOB '_:*'" for x in rule.named]
         conditions += [f"{columns[x]} != {columns[y]}" for x, y in rule.body.different]
         known = [
-            f"(SELECT {labels.has('lower', name)} FROM {labels.table} WHERE id = {columns[x]})"
+            f"(SELECT {labels.has('lower', name)} FROM {labels.everyone} WHERE id = {columns[x]})"
             for x, name in (rule.body.names if self._column == "upper" else ())
         ]
         selected = [f"{columns[x]} v{x}" for x in range(rule.variables)]
@@ -198,7 +203,7 @@ class RuleBodies:
         """Where a walk may start. A body that is one cycle can match only where the edges have one."""
         layer, edges = self._layer, rule.body.edges
         if sorted(x for _, x, _ in edges) != sorted({y for _, _, y in edges}):
-            return f"SELECT id FROM {layer.labels.table}"
+            return f"SELECT id FROM {layer.labels.everyone}"
         steps = layer.edges.of_roles(path_steps(layer.form, (role for role, _, _ in edges)))
         successors, incoming = defaultdict(list), Counter[int]()
         for x, y in layer.store.execute(f"SELECT * FROM ({layer.edges.pairs(steps, None)})"):
@@ -209,7 +214,7 @@ class RuleBodies:
             for other in successors.pop(node, ()):
                 incoming[other] -= 1
                 sources += [other] * (not incoming[other])
-        return f"SELECT id FROM {layer.labels.table} WHERE id IN {id_list(successors)}"
+        return f"SELECT id FROM {layer.labels.everyone} WHERE id IN {id_list(successors)}"
 
     def matches(self, rule: RuleClause, give_up: Callable[[str], None] | None, condition: str = "1") -> Iterator[Match]:
         """The new matches that pass their tests. One that cannot be tested is not known; `give_up` hears why."""

@@ -6,16 +6,17 @@ from collections.abc import Iterator
 from itertools import islice
 
 from filterrefine.bounds.equality import NEW_LINKS, Equality, save_links
-from filterrefine.bounds.layer import Layer
-from filterrefine.bounds.nearby_matches import is_connected
+from filterrefine.bounds.labels import TooWideError
+from filterrefine.bounds.layer import QueryLayer
+from filterrefine.bounds.nearby_matches import is_connected, is_joined_by_edges
 from filterrefine.bounds.propagation import CHANGED, Propagation
 from filterrefine.bounds.rule_bodies import Match, RuleBodies, value_variables
+from filterrefine.bounds.rule_gains import RuleGains
 from filterrefine.store.dictionary import intern_literals
 from filterrefine.store.sql import spellings
 from filterrefine.terms import literal_term
 from sroiq.atoms import Variable
-from sroiq.clauses import RuleClause
-from sroiq.derivable import derivable
+from sroiq.clauses import Names, RuleClause
 from sroiq.roles import is_simple, rule_roles
 from sroiq.sets import UnionFind
 
@@ -25,16 +26,12 @@ GENERATIONS, RESULTS, RESULTS_FOR_A_STATEMENT = 1_000, 100_000, 10
 _CHUNK = 20_000
 
 
-def _live_rules(layer: Layer) -> list[RuleClause]:
-    return list(filter(derivable(layer.form, layer.stated()).can_match, layer.form.rules))
-
-
 class CertainRules:
     """Writes the heads of the matches in the lower bound. Reaching a limit is noted in `meta`."""
 
     def __init__(self, propagation: Propagation) -> None:
         self._propagation, self._layer, self._store = propagation, propagation.layer, propagation.layer.store
-        self._rules = _live_rules(self._layer)
+        self._rules = list(self._layer.live_rules)
         self._bodies, self._equality = RuleBodies(self._layer, "lower", self._rules), Equality(propagation)
         statements = self._store.scalar("SELECT coalesce(sum(triples), 0) FROM usage")
         self._generations, self._results, self._most_results = 0, 0, RESULTS + RESULTS_FOR_A_STATEMENT * statements
@@ -140,14 +137,17 @@ class PossibleRules:
     """Gives the upper bound what rules may conclude, and ties together those who must share an island for that.
 
     A match of known edges is *open* if the lower bound does not have it. Around a *linked* individual there may be
-    matches that no known edges show, so everyone near it may get what any rule concludes.
+    matches that no known edges show, so everyone near it may get what any rule concludes. A query's layer has the
+    store's matches and ties already, and starts from those who have gained something.
     """
 
     def __init__(self, propagation: Propagation) -> None:
         self._propagation, self._layer = propagation, propagation.layer
-        self._rules = _live_rules(self._layer)
+        self._rules = self._layer.live_rules
         self._undecided = [rule for rule in self._rules if rule.body.names or rule.body.different]
         self._bodies = RuleBodies(self._layer, "upper", self._undecided)
+        self._gains = RuleGains(self._layer) if isinstance(self._layer, QueryLayer) else None
+        self._matches_everywhere = self._gains is None
         self._ties: UnionFind[int] = UnionFind()
         self._sources: set[int] = set()
         self._ties_everyone = False
@@ -177,12 +177,31 @@ class PossibleRules:
 
     def _apply(self, scope: str | None) -> None:
         if self._rules and not self._ties_everyone:
-            self._bodies.advance(scope)
-            for rule in self._undecided:
+            for rule in self._advance(scope):
                 self._propagation.give(list(self._from_open_matches(rule)))
-            linked = self._layer.labels.nodes_with("upper", self._layer.program.linked, scope)
+            mark, labels = self._layer.program.linked, self._layer.labels
+            linked = self._gains.marked(mark, scope) if self._gains else labels.nodes_with("upper", mark, scope)
             if sources := set(linked) - self._sources:
                 self._around(sources)
+
+    def _advance(self, scope: str | None) -> list[RuleClause]:
+        """Start a round of the bodies. Returns the rules that may have new matches."""
+        layer = self._layer
+        if self._matches_everywhere or self._gains is None:
+            self._bodies.advance(scope)
+            return self._undecided
+        of_old_matches = self._gains.stale & {layer.program.ruled}
+        causes = {rule: of_old_matches.union(name for _, name in rule.body.names) for rule in self._undecided}
+        gained, gainers = self._gains.find(Names().union(*causes.values()), scope)
+        rules = [rule for rule in self._undecided if causes[rule] & gained]
+        if all(is_joined_by_edges(layer.form, rule) for rule in rules):
+            self._bodies = RuleBodies(layer, "upper", rules)
+            self._bodies.advance(gainers)
+            return rules
+        if isinstance(layer, QueryLayer) and layer.labels.limit is not None:
+            raise TooWideError
+        self._bodies, self._matches_everywhere = RuleBodies(layer, "upper", self._undecided), True
+        return self._advance(None)
 
     def _from_open_matches(self, rule: RuleClause) -> Iterator[tuple[int, set[int]]]:
         layer, program, effects = self._layer, self._layer.program, list(self._effects[rule])
@@ -224,7 +243,11 @@ class PossibleRules:
     def _give_everyone(self) -> None:
         self._ties_everyone = True
         message = self._propagation.messages.id_of(frozenset(self._any_effect | {self._layer.program.merged}))
-        self._layer.store.include("inbox", f"SELECT id, {message} FROM {self._layer.labels.table}")
+        self._layer.store.include("inbox", f"SELECT id, {message} FROM {self._layer.labels.everyone}")
+
+    @property
+    def has_ties(self) -> bool:
+        return self._ties_everyone or bool(self._ties.groups())
 
     def join_components(self) -> list[int]:
         """Returns a member of each component that is new."""

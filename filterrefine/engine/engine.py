@@ -17,7 +17,7 @@ from filterrefine.errors import InconsistentError
 from filterrefine.filter.atoms import Argument, Atom, ClassAtom, PropertyAtom, Variable
 from filterrefine.filter.chain import Chain
 from filterrefine.filter.columns import Column
-from filterrefine.filter.goals import ClassGoal, Edges, Goal, MixedGoal, PathGoal, Slot
+from filterrefine.filter.goals import ClassGoal, Edges, Goal, MixedGoal, PathGoal, PostponedGoal, Slot
 from filterrefine.filter.layers import Layers, Naming, TableNames
 from filterrefine.filter.planner import Plan, join_goals
 from filterrefine.filter.script import Script
@@ -131,7 +131,7 @@ class Engine:
             if (goals := self.goals(atoms, context)) is None:
                 return
             chain = Chain(Script(self.store, context))
-            join_goals(plan := Plan(self.layers.base, chain), goals, variables)
+            join_goals(plan := Plan(self.layers.base, chain), goals, variables, context)
             columns = [Column(plan.term(variable)) for variable in variables]
             executor = Executor(self.layers, chain, columns, context, distinct=True)
             yield from executor.ordered() if ordered else itertools.chain.from_iterable(executor.batches())
@@ -176,7 +176,7 @@ class Engine:
         with self.store.snapshot():
             self.require_consistency(context)
             node = self.layers.base.node_of(individual)
-            goal = self._class_goal(concept, node, context)
+            goal = self._class_goal(concept, node, context, among=(node,))
             for upper, found, stage in ((False, True, "known"), (True, False, "filtered")):
                 tables, conditions, _ = goal.join({}, upper)
                 if bool(self.store.scalar(f"SELECT 1 FROM {tables} WHERE {' AND '.join(conditions)}")) == found:
@@ -239,9 +239,21 @@ class Engine:
             elif isinstance(atom.concept, And) and self._is_split(atom.concept, context, narrow):
                 todo += [ClassAtom(operand, atom.subject) for operand in reversed(atom.concept.operands)]
             else:
-                subject = self._individual(atom.subject)
-                goals.append(self._class_goal(atom.concept, subject, context, narrow, is_joined=len(atoms) > 1))
+                goals.append(self._atom_goal(atom, context, narrow, is_joined=len(atoms) > 1))
         return goals
+
+    def _atom_goal(self, atom: ClassAtom, context: CallContext, narrow: bool, is_joined: bool) -> Goal:
+        concept, subject = atom.concept, self._individual(atom.subject)
+
+        def resolve(nodes: tuple[int, ...] | None, context: CallContext) -> ClassGoal:
+            return self._class_goal(concept, subject, context, narrow, is_joined=is_joined, among=nodes)
+
+        if isinstance(subject, int):
+            return resolve((subject,), context)
+        if narrow and _takes_shortcuts(context) and self.layers.is_broad(concept, context):
+            reaches_more = partial(self.layers.reaches_more, concept, context=context)
+            return PostponedGoal(subject, self.layers.few, resolve, reaches_more)
+        return resolve(None, context)
 
     def _is_split(self, concept: And, context: CallContext, narrow: bool) -> bool:
         """Conjuncts are goals of their own, unless one confines the choices of another to a few individuals."""
@@ -249,14 +261,24 @@ class Engine:
         return bool(concept.operands) and not is_confined
 
     def _class_goal(
-        self, concept: Concept, subject: Slot, context: CallContext, narrow: bool = True, *, is_joined: bool = False
+        self,
+        concept: Concept,
+        subject: Slot,
+        context: CallContext,
+        narrow: bool = True,
+        *,
+        is_joined: bool = False,
+        among: tuple[int, ...] | None = None,
     ) -> ClassGoal:
+        """The goal need only be right for the representatives `among`."""
         chosen, summary, few = context.options.filter, None, 0
         if narrow and _takes_shortcuts(context):
-            asked = self.layers.for_one(concept, subject, context) if isinstance(subject, int) else concept
-            if isinstance(asked, bool):
-                return self._decided_goal(asked, concept, subject)
-            concept, summary, few = asked, self.layers.summary(asked, context), self.layers.few
+            found = None if among is None else bool(among) and self.layers.around(concept, among, context)
+            if isinstance(found, bool):
+                return self._decided_goal(found, concept, subject)
+            if found:
+                return ClassGoal(*found, concept, subject)
+            summary, few = self.layers.summary(concept, context), self.layers.few
         if summary and not self.store.has_rows(summary.candidates.name):
             # Nobody is an instance, so the bounds need not be extended.
             return self._decided_goal(False, concept, subject)

@@ -9,8 +9,9 @@ from typing import NamedTuple, Self
 
 from filterrefine.bounds.layer import Layer
 from filterrefine.bounds.paths import Paths, Walks
+from filterrefine.context import CallContext
 from filterrefine.filter.atoms import Variable
-from filterrefine.filter.layers import Table
+from filterrefine.filter.layers import ROWS_FOR_EACH_OF_FEW, Table
 from filterrefine.store.format import QUERY_IDS, UNNAMED_IDS
 from filterrefine.store.sql import id_list, lateral, spellings, union
 from filterrefine.store.vocabulary import Branch
@@ -112,6 +113,44 @@ class ClassGoal(Goal):
             conditions += [f"+n.id < {QUERY_IDS}"] * bool(self.layer.query_individuals)
             return Join(f"{self._table} n", conditions, {self.subject: "n.id"})
         return Join(f"{self._table} n", [f"n.id = {subject}", *conditions], {})
+
+
+class PostponedGoal(Goal):
+    """Membership in a class expression that reaches many. Its bounds wait until the join shows whom they are for.
+
+    `resolve` gives the goal to join. It takes the representatives that the subject may stand for, or None for anyone.
+    `reaches_more` tells whether the expression reaches more than a number of individuals.
+    """
+
+    def __init__(
+        self,
+        subject: Variable,
+        few: int,
+        resolve: Callable[[tuple[int, ...] | None, CallContext], ClassGoal],
+        reaches_more: Callable[[int], bool],
+    ) -> None:
+        super().__init__((subject,), individuals=(subject,))
+        self.subject, self.few, self.is_settled = subject, few, False
+        self.most_rows = few * ROWS_FOR_EACH_OF_FEW  # of a join that is worth waiting for
+        self._resolve, self._reaches_more = resolve, reaches_more
+        self._resolved: list[ClassGoal] = []
+
+    def resolve(self, among: tuple[int, ...] | None, context: CallContext) -> ClassGoal:
+        goal = self._resolve(among, context)
+        # Its working tables last only as long as it does.
+        self._resolved.append(goal)
+        return goal
+
+    def is_due(self, rows: float) -> bool:
+        """Whether it had better be resolved than wait for a step that gives this many rows."""
+        return rows > self.most_rows or not self._reaches_more(int(rows) // ROWS_FOR_EACH_OF_FEW)
+
+    def growth(self, bound: Collection[Variable]) -> float:
+        """It comes after the other filters, and after any goal that starts from few."""
+        return 1.0 if self.subject in bound else self.few
+
+    def join(self, bound: Bound, upper: bool) -> Join:
+        raise AssertionError("a postponed goal is resolved before it is joined")
 
 
 class Edges:

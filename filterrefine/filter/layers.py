@@ -18,7 +18,7 @@ from filterrefine.store.format import ID_COLUMN
 from filterrefine.store.sql import rep
 from filterrefine.store.store import Store
 from sroiq.clauses import BOTTOM, INTERNAL, Implication, NormalForm
-from sroiq.concepts import And, Class, Concept, OneOf
+from sroiq.concepts import Class, Concept
 
 # Approximating a terminology with more names than this costs more than a second filter saves.
 DLLITE_NAMES = 1_500
@@ -26,6 +26,10 @@ DLLITE_NAMES = 1_500
 ROWS_FOR_AN_ISLAND = 200
 # Even a layer that reaches nobody costs that many rows for each name and label set, or about that many islands.
 ROWS_FOR_A_NAME, ISLANDS_FOR_A_LAYER = 50, 100
+# Around a few individuals, work without islands may take this many rows for each.
+ROWS_FOR_EACH_OF_FEW = 10
+# A class expression that reaches more individuals than this waits for the other goals of its query.
+BROAD = 1_000
 KEPT = 8
 
 # A layer, and the named class for each of its names that has one.
@@ -83,8 +87,9 @@ class Layers:
         self._doubts: Recent[tuple[Layer, tuple[int, ...], tuple[int, ...]], list[str]] = Recent(KEPT)
         self._dllite: Recent[tuple[Concept, int], Table | None] = Recent(KEPT)
         self._summarised: Recent[Concept, Summarised | None] = Recent(KEPT)
-        self._selective: Recent[Concept, bool] = Recent(KEPT)
-        self._asked_of: Recent[Concept, set[int]] = Recent(KEPT)
+        self._exceeded: Recent[Concept, set[int]] = Recent(KEPT)
+        self._asked_of: Recent[Concept, set[tuple[int, ...]]] = Recent(KEPT)
+        self._anchored: Recent[tuple[Concept, tuple[int, ...]], tuple[Layer, int] | None] = Recent(KEPT)
 
     def naming(self, concept: Concept, context: CallContext) -> tuple[Layer, int]:
         """A layer in which the concept has a name, and that name."""
@@ -133,18 +138,24 @@ class Layers:
 
     def _extend(self, concepts: tuple[Concept, ...], context: CallContext) -> tuple[Layer, list[int]]:
         layer, names = self._extended.get(concepts, lambda: self._derive(concepts, context))
+        self._check(layer, context)
+        return layer, names
+
+    def _check(self, layer: Layer, context: CallContext) -> None:
         if layer.components.is_pending:
             self._complete(layer, context)
             if layer.components.is_pending:
                 context.cut_short()
-        return layer, names
 
     def _derive(
         self, concepts: tuple[Concept, ...], context: CallContext, limit: int | None = None
     ) -> tuple[QueryLayer, list[int]]:
-        from filterrefine.bounds.derivation import derive_for_query
-
         form, names = self._form_with(concepts)
+        return self._layer_of(form, context, limit), names
+
+    def _layer_of(self, form: NormalForm, context: CallContext, limit: int | None) -> QueryLayer:
+        from filterrefine.bounds.query_derivation import derive_for_query
+
         prefix = self._names.take()
         try:
             with context.stage("bounds"):
@@ -153,7 +164,7 @@ class Layers:
             self._names.release(prefix)
             raise
         self._names.release_with(layer, prefix)
-        return layer, names
+        return layer
 
     def _form_with(self, concepts: tuple[Concept, ...]) -> tuple[NormalForm, list[int]]:
         from sroiq.definitions import unfold
@@ -195,36 +206,67 @@ class Layers:
 
     def is_selective(self, concept: Concept, context: CallContext) -> bool:
         """Whether the concept has a disjunction of its own, and yet reaches few individuals."""
+        if not (self.few and adds_disjunction(self._form_with((concept,))[0], self.base.form)):
+            return False
+        return not self.reaches_more(concept, self.few, context)
 
-        def find() -> bool:
-            if not adds_disjunction(self._form_with((concept,))[0], self.base.form):
-                return False
-            try:
-                layer, _ = self._extended.get((concept,), lambda: self._derive((concept,), context, self.few))
-            except TooWideError:
-                return False
-            return layer.labels.taken <= self.few
+    def is_broad(self, concept: Concept, context: CallContext) -> bool:
+        """Whether the store is large, and the concept reaches so many that the rest of a query had better go first."""
+        is_extended = bool(self.few) and self._stored_name(concept) is None
+        return is_extended and self.reaches_more(concept, min(self.few, BROAD), context)
 
-        return bool(self.few) and self._selective.get(concept, find)
+    def reaches_more(self, concept: Concept, limit: int, context: CallContext) -> bool:
+        """Whether it reaches more individuals than this. Finding out costs about as much as reaching that many."""
+        exceeded = self._exceeded.get(concept, set)
+        if any(limit <= larger for larger in exceeded):
+            return True
+        try:
+            layer, _ = self._extended.get((concept,), lambda: self._derive((concept,), context, limit))
+        except TooWideError:
+            exceeded.add(limit)
+            return True
+        return layer.labels.taken > limit
 
-    def for_one(self, concept: Concept, node: int, context: CallContext) -> bool | Concept:
-        """Whether a representative is an instance, if the bounds around it tell. Otherwise what to ask of it."""
+    def around(self, concept: Concept, nodes: tuple[int, ...], context: CallContext) -> bool | tuple[Layer, int] | None:
+        """Decide the concept for these representatives alone, if that is quicker than for everyone; otherwise None.
+
+        The bounds around a single one may tell whether it is an instance. If not, this gives a layer and a name in it.
+        """
         if not self.few or self._stored_name(concept) is not None:
-            return concept
+            return None
         asked = self._asked_of.get(concept, set)
         # Where one individual after another is asked about, they had better share a layer.
-        if node not in asked and len(asked) * ISLANDS_FOR_A_LAYER > self.few:
-            return concept
-        from filterrefine.bounds.surroundings import membership
+        if nodes not in asked and len(asked) * ISLANDS_FOR_A_LAYER > self.few:
+            return None
+        if len(nodes) > 1 and not self.reaches_more(concept, min(self.few, ROWS_FOR_EACH_OF_FEW * len(nodes)), context):
+            return None
+        asked.add(nodes)
+        if len(nodes) == 1:
+            from filterrefine.bounds.surroundings import membership
 
-        asked.add(node)
-        form, (name,) = self._form_with((concept,))
-        with context.stage("bounds"):
-            if (holds := membership(self.base, form, name, node, self.few)) is not None:
-                return holds
-        # Nobody else then has to make the concept's choices.
-        alone = And((OneOf((self._store.term(node),)), concept))
-        return alone if self.is_selective(alone, context) else concept
+            form, (name,) = self._form_with((concept,))
+            with context.stage("bounds"):
+                if (holds := membership(self.base, form, name, nodes[0], self.few)) is not None:
+                    return holds
+        if found := self._anchored.get((concept, nodes), lambda: self._anchor(concept, nodes, context)):
+            self._check(found[0], context)
+            self.report_doubts(found[0], context, [found[1]])
+        return found
+
+    def _anchor(self, concept: Concept, nodes: tuple[int, ...], context: CallContext) -> tuple[Layer, int] | None:
+        from filterrefine.filter.anchoring import anchored
+        from sroiq.definitions import unfold
+        from sroiq.normal import extend
+
+        base, rewritten = self.base, anchored(unfold(concept, self._store.deferred), map(self._store.term, nodes))
+        form, name = extend(base.form, rewritten, first_free=base.program.size)
+        if form.unsupported != base.form.unsupported:
+            return None  # a doubt should quote the concept as it was asked
+        try:
+            limit = self.few if adds_disjunction(form, base.form) else self.few * ROWS_FOR_EACH_OF_FEW
+            return self._layer_of(form, context, limit), name
+        except TooWideError:
+            return None
 
     def dllite_candidates(self, concept: Concept, context: CallContext) -> Table | None:
         """The representatives that the DL-Lite filter lets through; None if it lets everyone."""

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Protocol, TypeVar
 
 from filterrefine.bounds.layer import Layer
+from filterrefine.context import CallContext
 from filterrefine.filter.atoms import Variable
 from filterrefine.filter.chain import Chain, Check, Source
-from filterrefine.filter.goals import Goal, Join
+from filterrefine.filter.goals import Goal, Join, PostponedGoal
 from filterrefine.store.sql import id_list, lateral, rep
 
 
@@ -34,6 +35,23 @@ def cheapest(operands: Iterable[T], bound: Collection[Variable], constants: Coll
         return bool(varying) and growth > 1 and varying.isdisjoint(operand.variables), growth
 
     return min(operands, key=cost)
+
+
+def take_next(
+    left: list[T], plan: Plan, rows: float, resolve: Callable[[PostponedGoal], T], constants: Collection[Variable] = ()
+) -> T:
+    """Remove the cheapest operand. A postponed goal is resolved when it is next, or before the `rows` become many."""
+    while True:
+        operand = cheapest(left, plan.bound, constants) if len(left) > 1 else left[0]
+        due = {
+            place: resolve(goal)
+            for place, goal in enumerate(left)
+            if isinstance(goal, PostponedGoal) and (goal is operand or goal.is_due(rows * operand.growth(plan.bound)))
+        }
+        if not due:
+            left.remove(operand)
+            return operand
+        left[:] = (due.get(place, other) for place, other in enumerate(left))
 
 
 class Plan:
@@ -92,6 +110,16 @@ class Plan:
             self._terms[variable] = name
         return self._terms[variable]
 
+    def values(self, variable: Variable, most: int) -> tuple[int, ...] | None:
+        """The representatives that a variable may stand for in the rows so far. None if they are not known, or more."""
+        if variable not in self.bound:
+            return None
+        chain, column = self._chain, self._representative(variable)
+        values = f"SELECT DISTINCT {column} value FROM {chain.last} LIMIT {most + 1}"
+        select = f"SELECT node.id FROM ({values}) LEFT JOIN node ON node.id = value ORDER BY 1"
+        rows = chain.script.run(chain.upper_sql(select) if chain.checks else chain.sql(select)).fetchall()
+        return None if len(rows) > most else tuple(node for (node,) in rows if node is not None)
+
     def forget(self, variables: Collection[Variable], kept: Collection[str] = ()) -> None:
         """Drop variables, and the rows that then repeat. The columns in `kept` stay."""
         dropped = {columns.pop(v, "") for v in variables for columns in (self._terms, self._representatives)}
@@ -113,11 +141,12 @@ class Plan:
         return Source(join.tables, conditions, {name: join.binds[variable] for variable, name in names.items()})
 
 
-def join_goals(plan: Plan, goals: Iterable[Goal], wanted: Collection[Variable]) -> None:
+def join_goals(plan: Plan, goals: Iterable[Goal], wanted: Collection[Variable], context: CallContext) -> None:
     """Each step keeps only the variables that are still needed."""
-    left = list(goals)
+    left, rows = list(goals), 1.0
     while left:
-        left.remove(goal := cheapest(left, plan.bound))
+        goal = take_next(left, plan, rows, lambda one: one.resolve(plan.values(one.subject, one.few), context))
+        rows *= goal.growth(plan.bound)
         plan.add(goal)
         if left and (done := plan.bound.difference(wanted, *(other.variables for other in left))):
             plan.forget(done)

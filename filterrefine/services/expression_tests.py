@@ -10,8 +10,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 
-from filterrefine.bounds.derivation import derive_for_query
 from filterrefine.bounds.doubts import sentences
+from filterrefine.bounds.query_derivation import derive_for_query
 from filterrefine.context import CallContext
 from filterrefine.engine.engine import Engine
 from filterrefine.refine.consistency import find_components

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from filterrefine.filter.atoms import Variable
 from filterrefine.filter.columns import Column, Form
-from filterrefine.filter.goals import Goal
-from filterrefine.filter.planner import Plan, cheapest
+from filterrefine.filter.goals import Goal, PostponedGoal
+from filterrefine.filter.planner import Plan, take_next
 from filterrefine.filter.types import TypeGoal
 from filterrefine.query.algebra import Values
 from filterrefine.query.patterns.operands import Conjunction
+from filterrefine.query.run import Gaps
 from filterrefine.query.sql.builder import Builder, Scope
 from filterrefine.query.sql.estimates import Weighed
 from filterrefine.query.sql.protocol import Compiles, Filter, take
@@ -22,13 +23,15 @@ def conjunction(
     """Join the cheapest operand next, and test each filter as soon as it can be."""
     # The two bounds are separate statements, in which fresh values would differ.
     must_refine = compiler.has_fresh_values and not all(goal.is_settled for goal in node.goals)
-    if must_refine and len(builder.chain):
+    looks_ahead = any(isinstance(goal, PostponedGoal) and builder.rows <= goal.most_rows for goal in node.goals)
+    # Rows that are read twice wait in a table, since a slice or a fresh value could give others the second time.
+    if (must_refine or looks_ahead) and len(builder.chain):
         builder.stage()
-    join, pending = _Join(compiler, builder, given), list(filters)
+    join, pending = _Join(compiler, builder, given, looks_ahead), list(filters)
     left: list[Goal | Weighed] = [*node.goals, *(Weighed(operand, compiler.estimates) for operand in node.operands)]
     while left and not builder.is_empty:
         builder.workspace.run.cutoff.check()
-        left.remove(operand := cheapest(left, join.plan.bound, join.constants) if len(left) > 1 else left[0])
+        operand = take_next(left, join.plan, builder.rows, join.resolved, join.constants)
         if isinstance(operand, Goal):
             join.add_goal(operand)
         else:
@@ -51,9 +54,10 @@ def _is_filter(operand: Goal | Weighed, bound: set[Variable]) -> bool:
 
 
 class _Join:
-    """A plan, with the forms of its columns."""
+    """A plan, with the forms of its columns. With `looks_ahead`, a postponed goal may read the rows so far."""
 
-    def __init__(self, compiler: Compiles, builder: Builder, given: Scope) -> None:
+    def __init__(self, compiler: Compiles, builder: Builder, given: Scope, looks_ahead: bool) -> None:
+        self._looks_ahead = looks_ahead
         self._compiler, self._builder, self._columns = compiler, builder, dict(given)
         self._carried = list(builder.chain.columns)
         self.plan = Plan(builder.workspace.run.engine.layers.base, builder.chain)
@@ -70,6 +74,12 @@ class _Join:
     def _column(self, variable: Variable) -> Column:
         sql = self.plan.term(variable)
         return self._columns.get(variable, Column(sql))._replace(sql=sql)
+
+    def resolved(self, goal: PostponedGoal) -> Goal:
+        nodes = self.plan.values(goal.subject, goal.few) if self._looks_ahead else None
+        resolved = goal.resolve(nodes, context := self._builder.workspace.run.context.apart())
+        self._builder.doubt(Gaps(context.reasons, context.undecided))
+        return resolved
 
     def add_goal(self, goal: Goal) -> None:
         self._builder.rows *= goal.growth(bound := self.plan.bound)

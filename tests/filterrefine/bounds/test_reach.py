@@ -9,16 +9,18 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from filterrefine import KnowledgeBase
-from filterrefine.bounds import reach
+from filterrefine.bounds import reach, rule_gains
 from filterrefine.context import CallContext
 from filterrefine.filter.atoms import ClassAtom
 from filterrefine.filter.layers import Layers
-from sroiq.concepts import And
+from filterrefine.writing.rdf import axiom_triples
+from sroiq.concepts import OWL, And, Not, OneOf, Or
 from tests.support import agreement
 from tests.support.agreement import WholeAbox
 from tests.support.notation import axioms_of, concept_of
+from tests.support.paired_kbs import paired_case
 from tests.support.random_kbs import NS, random_concept, random_kb
-from tests.support.stores import local_names, open_kb
+from tests.support.stores import local_names, ntriples, open_kb
 
 LOGICS = ["shi", "shiq", "sroiq", "sroiqd"]
 PREFIXES = f"""@prefix : <{NS}> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
@@ -108,6 +110,7 @@ def test_a_rule_joins_those_whom_the_query_does_not_reach():
 
 def campus(departments):
     """Departments that are alike and share nothing. `Strict` has a definition that is deferred."""
+    yield ":takes rdfs:subPropertyOf :s . :s a owl:ObjectProperty ."
     yield ":takes a owl:ObjectProperty . :in a owl:ObjectProperty . :name a owl:DatatypeProperty ."
     yield ":Student rdfs:subClassOf [ owl:onProperty :takes ; owl:someValuesFrom :Course ] ."
     yield ":Course rdfs:subClassOf [ owl:unionOf (:Lecture :Seminar) ] ."
@@ -118,9 +121,17 @@ def campus(departments):
         yield from (f':s{d}_{n} a :Student ; :takes :c{d}, :e{d} ; :in :d{d} ; :name "{d}/{n}" .' for n in range(3))
 
 
-@pytest.fixture(scope="module")
-def campuses(tmp_path_factory):
-    small, large = (from_turtle(tmp_path_factory.mktemp("campus"), "\n".join(campus(n))) for n in (500, 2_000))
+ADDITIONS = {
+    "plain": "",
+    "with a rule and a nominal": "Rule s(?x ?y) Course(?y) -> Keen(?x); Course SubClassOf f value registry",
+}
+
+
+@pytest.fixture(scope="module", params=ADDITIONS)
+def campuses(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("campus")
+    text = ntriples(axiom_triples(axioms_of(ADDITIONS[request.param])))
+    small, large = (from_turtle(folder, "\n".join([text, *campus(n)])) for n in (500, 2_000))
     with small, large:
         yield small, large
 
@@ -130,7 +141,7 @@ def instances(expression):
 
 
 def select(pattern):
-    return lambda kb: len(list(kb.sparql(f"PREFIX : <{NS}> SELECT DISTINCT ?x {{ {pattern} }}")))
+    return lambda kb: len(list(kb.sparql(f"PREFIX : <{NS}> PREFIX owl: <{OWL}> SELECT DISTINCT ?x {{ {pattern} }}")))
 
 
 def stage(expression):
@@ -146,6 +157,13 @@ SELECTIVE = {
     "cases": (instances("(in value :d2) and (takes only Lecture)"), 0),
     "deferred": (instances("Strict"), 1),
     "blank node": (select("?x :takes [ ^:takes :s1_0 ]"), 3),
+    "stranger": (select("?x a [ owl:onProperty :takes ; owl:someValuesFrom [ owl:oneOf (:c1 :nobody) ] ]"), 3),
+    "bound by an edge": (select("?x :in :d1 ; :takes [ a :Course ]"), 3),
+    "bound outside": (select("?x :in :d1 FILTER EXISTS { ?x :takes [ a :Course ] }"), 3),
+    "bound by values": (select("VALUES ?x { :s1_0 :c1 } OPTIONAL { ?x :takes [ a :Course ] }"), 2),
+    "bound by a conjunct": (instances("(in value :d1) and (takes some Course)"), 3),
+    "one that counts": (stage("takes min 2 Course"), "refuted"),
+    "one that counts choices": (stage("takes min 2 (not Dean)"), "refuted"),
     "one that is": (stage("takes some Course"), "known"),
     "one that is not": (stage("in some Course"), "filtered"),
     "one with a choice": (stage("not Dean"), "refuted"),
@@ -175,7 +193,8 @@ def names_of_everyone(layers, concept):
 def assert_bounds_as_for_everyone(kb, concept):
     with kb.backend.store.snapshot():
         found = names_of_everyone(kb.backend.engine.layers, concept)
-        with patch.multiple(reach, FEW=-1, WIDE_SHARE=-1):
+        matching_all = patch.object(rule_gains, "stale_names", lambda layer: layer.program.everything_ruled)
+        with patch.multiple(reach, FEW=-1, WIDE_SHARE=-1), matching_all:
             assert found == names_of_everyone(kb.backend.engine.layers, concept)
 
 
@@ -188,6 +207,18 @@ def test_the_bounds_are_those_that_reading_everyone_gives(logic, seed):
         assume(kb.backend.engine.consistent(CallContext()))
         for _ in range(3):
             assert_bounds_as_for_everyone(kb, random_concept(rng, axioms, logic))
+
+
+@pytest.mark.parametrize("constructs", ["rule+rule", "rule+maximum", "rule+data", "nominals+minimum"])
+def test_under_rules_and_nominals(constructs):
+    stranger = OneOf((NS + "stranger",))
+    for seed in range(12):
+        axioms, concepts = paired_case(seed, constructs)
+        if (whole := WholeAbox(axioms)).consistent:
+            with open_kb(axioms) as kb:
+                for concept in (*concepts, Or((concepts[0], Not(stranger)))):
+                    assert agreement.instances(kb, concept) == whole.instances(concept), (seed, concept)
+                    assert_bounds_as_for_everyone(kb, concept)
 
 
 @pytest.mark.parametrize("filler", ["X", "X or Never"])
