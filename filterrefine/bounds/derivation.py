@@ -1,4 +1,4 @@
-"""Computing the bounds: from scratch, after a change, or for a query's class expression."""
+"""Computing the bounds: from scratch or after a change."""
 
 from __future__ import annotations
 
@@ -6,18 +6,17 @@ from filterrefine.bounds.by_cases import certain_triggers
 from filterrefine.bounds.equality import Equality, copy_edges, save_links
 from filterrefine.bounds.impact import Impact
 from filterrefine.bounds.keys import Keys
-from filterrefine.bounds.layer import Layer, QueryLayer
+from filterrefine.bounds.layer import Layer
 from filterrefine.bounds.propagation import CHANGED, Propagation
 from filterrefine.bounds.quiet import release_pending
-from filterrefine.bounds.reach import Reach, ReachingPropagation
 from filterrefine.bounds.retraction import Retraction, neighbours_of_losers
 from filterrefine.bounds.rules import CertainRules, PossibleRules
 from filterrefine.bounds.seeds import LowerSeeds, queue_degrees
-from filterrefine.store.format import COMPONENT_COLUMNS, NODE_INDEX
+from filterrefine.store.format import NODE_INDEX
 from filterrefine.store.sql import rep
 from filterrefine.store.store import Store
 from sroiq.axioms import DifferentIndividuals
-from sroiq.clauses import BOTTOM, Names, NormalForm
+from sroiq.clauses import BOTTOM, Names
 
 _COUNT_IN = "INSERT INTO label_count VALUES (new.lower, new.upper, 1) ON CONFLICT DO UPDATE SET nodes = nodes + 1;"
 _COUNT_OUT = "UPDATE label_count SET nodes = nodes - 1 WHERE (lower, upper) = (old.lower, old.upper);"
@@ -45,7 +44,7 @@ def derive_all(layer: Layer) -> None:
         _lower(propagation, seeds, "start", None)
     if layer.form.rules:
         _lower_with_rules(propagation, seeds, None)
-    if rules := _upper(Propagation(layer, "upper", track=False), None, None):
+    if rules := extend_upper(Propagation(layer, "upper", track=False), None, None):
         rules.join_components()
     queue_unsettled(layer, None)
     layer.store.execute(NODE_INDEX)
@@ -75,7 +74,7 @@ def derive_change(layer: Layer, impact: Impact) -> None:
     if has_losses:
         neighbours_of_losers(layer, stale)
         layer.store.include(touched, f"SELECT id FROM {Retraction(propagation).cut_back(touched)}")
-    rules = _upper(propagation, touched, touched)
+    rules = extend_upper(propagation, touched, touched)
 
     if layer.components.is_whole or nominals_before != _nominal_bounds(layer):
         # Any component may have drawn an edge to a nominal.
@@ -92,59 +91,6 @@ def derive_change(layer: Layer, impact: Impact) -> None:
     layer.store.add_ids("pending", layer.components.arrangements)
     layer.store.execute("DELETE FROM pending WHERE id NOT IN (SELECT id FROM node)")
     layer.labels.save()
-
-
-def derive_for_query(base: Layer, form: NormalForm, prefix: str, limit: int | None = None) -> QueryLayer:
-    """The bounds under clauses that only define new names, in working tables, for those whom the clauses reach.
-
-    Raises `TooWideError` as soon as those are more than `limit`.
-    """
-    layer = QueryLayer(base, form, prefix)
-    layer.labels.limit = limit
-    labels, reach = layer.labels, Reach(layer)
-    seeded = reach.start_lower()
-    new_triggers = reach.triggers
-
-    propagation = ReachingPropagation(layer, "lower", reach)
-    propagation.restart(None, resend=new_triggers)
-    labels.take("inbox")  # or the seeds would take those who were sent something for new individuals
-    LowerSeeds(propagation).queue(seeded)
-    propagation.run()
-
-    reach.start_upper()
-    propagation = ReachingPropagation(layer, "upper", reach)
-    # No edges or equalities were written for the individuals that only the query mentions.
-    propagation.give((node, [layer.program.merged]) for node in layer.query_individuals.values())
-    rules = _upper(propagation, labels.scope, None, resend=new_triggers)
-    _queue_for_query(layer, new_triggers, rules)
-    reach.widen()
-    labels.finish()
-    return layer
-
-
-def _queue_for_query(layer: QueryLayer, new_triggers: Names, rules: PossibleRules | None) -> None:
-    """Queue those whose stored model may not extend to the query's names."""
-    store, components, own = layer.store, layer.components, layer.components.table
-
-    def copy_components() -> None:
-        components.table = store.scratch(own, COMPONENT_COLUMNS)
-        store.execute(f"INSERT INTO {own} SELECT * FROM component")
-        store.execute(f"CREATE INDEX IF NOT EXISTS scratch.{own}_by_leader ON {own} (leader)")
-
-    # The stored components serve until somebody may have to be joined.
-    components.table = layer.base.components.table
-    if rules:
-        copy_components()
-        rules.join_components()
-    store.add_ids(store.scratch(components.pending), layer.query_individuals.values())
-    # The least model of the new definitions extends the old components, and disturbs no neighbour where the new names
-    # that cross edges are decided. An edge from an unnamed element to a nominal could carry one unseen.
-    if not components.is_whole:
-        if is_reached := layer.upper.reaches_nominals and layer.nominals():
-            layer.labels.take_everyone()
-        queue_unsettled(layer, None, None if is_reached else new_triggers - layer.program.marks)
-    if components.is_pending and not rules:
-        copy_components()
 
 
 def queue_unsettled(layer: Layer, scope: str | None, undecided: Names | None = None) -> None:
@@ -215,7 +161,7 @@ def _lower_with_rules(propagation: Propagation, seeds: LowerSeeds, touched: str 
             scope = None
 
 
-def _upper(
+def extend_upper(
     propagation: Propagation, scope: str | None, touched: str | None, resend: Names | None = None
 ) -> PossibleRules | None:
     """Returns the rules, if there are any, for the caller to join the components that they tie together."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from filterrefine.bounds.derivation import _upper, queue_unsettled
+from filterrefine.bounds.derivation import extend_upper, queue_unsettled
 from filterrefine.bounds.layer import Layer, QueryLayer
 from filterrefine.bounds.reach import Reach, ReachingPropagation
 from filterrefine.bounds.rules import PossibleRules
@@ -34,7 +34,7 @@ def derive_for_query(base: Layer, form: NormalForm, prefix: str, limit: int | No
     upper = ReachingPropagation(layer, "upper", reach)
     # No edges or equalities were written for the individuals that only the query mentions.
     upper.give((node, [layer.program.merged]) for node in layer.query_individuals.values())
-    rules = _upper(upper, labels.scope, None, resend=reach.triggers)
+    rules = extend_upper(upper, labels.scope, None, resend=reach.triggers)
     _queue_checks(layer, reach.triggers - layer.program.marks, rules)
     reach.widen()
     labels.finish()
