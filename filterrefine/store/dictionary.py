@@ -68,12 +68,12 @@ class Interner:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._repeated: dict[str, int] = {}
-        self._expects_new = False
+        self.expects_new = False
 
     def ids(self, texts: Sequence[str]) -> list[int]:
         ids = list(map(self._repeated.get, texts, repeat(0)))
         unknown = ids.count(0)
-        if self._expects_new:
+        if self.expects_new:
             places = _insert_missing(self._store, texts, ids)
         else:
             places = sorted(_places_of_zeros(ids), key=texts.__getitem__)  # as in the index
@@ -84,7 +84,7 @@ class Interner:
         if 0 in found:
             _insert_missing(self._store, texts, ids)
         self._remember(compress(zip(doubtful, found, strict=True), found))
-        self._expects_new = len(found) - found.count(0) < MOST_STORED * unknown
+        self.expects_new = len(found) - found.count(0) < MOST_STORED * unknown
         return ids
 
     def _remember(self, terms: Iterable[tuple[str, int]]) -> None:

@@ -26,7 +26,8 @@ from filterrefine.terms import Triple, is_blank
 
 T = TypeVar("T")
 
-# The page cache grows by its usual size with each so many statements.
+# The page cache grows by its usual size with each so many statements that are not in order. For those that are, a
+# larger one is only slower.
 STATEMENTS_FOR_A_CACHE = 8_000_000
 _MOST_CACHES = 6
 _FORGET_DOCUMENT = """
@@ -52,6 +53,7 @@ class Staging:
         self._noted: set[Malformation] = set()
         self._cache_kib = files.CACHE_KIB
         self._count = self._rows = 0  # of the statements that were read, and of those in `staged`
+        self._in_order = 0  # of those that were read, how many went ahead with terms that were mostly new
         self._inserted = 0  # the rows up to this one are in `triple` already
         self._left_out: Source | None = None
         self.has_graphs = False  # whether a staged statement is in a named graph
@@ -59,7 +61,7 @@ class Staging:
 
     @contextmanager
     def growing_cache(self) -> Iterator[None]:
-        """Staging enlarges the page cache, since terms come in any order. That lasts no longer than this block."""
+        """Staging may enlarge the page cache, for terms that come in no order. That lasts no longer than this block."""
         try:
             yield
         finally:
@@ -169,7 +171,7 @@ class Staging:
                 if isinstance(message, Numbered):
                     take(sources[len(summaries)], message)
                     self._count += message.size
-                    steps = min(max(1, self._count // STATEMENTS_FOR_A_CACHE), _MOST_CACHES)
+                    steps = min(max(1, (self._count - self._in_order) // STATEMENTS_FOR_A_CACHE), _MOST_CACHES)
                     self._set_cache(steps * files.CACHE_KIB)
                     self._progress("reading statements", self._count, None)
                 else:
@@ -184,7 +186,10 @@ class Staging:
         triples = _with_ids(batch.triples, ids)
         if self.has_graphs or batch.quads or not insertion.get_ahead(triples):
             self._insert_batch(triples, _with_ids(batch.quads, ids))
-        elif source is not self._left_out:
+            return
+        if interner.expects_new:
+            self._in_order += batch.size
+        if source is not self._left_out:
             self._insert(triples, "spo")
             self._inserted = self._rows
 

@@ -118,3 +118,15 @@ def test_ranges_of_ids_leave_nobody_out(monkeypatch, seed):
     axioms = random_kb(seed, "sroiqd")
     with open_kb(axioms) as kb:
         agreement.assert_same_types(kb, agreement.WholeAbox(axioms))
+
+
+@pytest.mark.parametrize(("distinct", "caches"), [(1000, 1), (25, 6)])
+def test_the_cache_grows_only_where_terms_come_again(tmp_path, monkeypatch, distinct, caches):
+    monkeypatch.setattr(indexing, "SAMPLE", 1000)
+    monkeypatch.setattr(dictionary, "REMEMBERED_TERMS", 0)
+    sizes, set_cache = [], staging.Staging._set_cache
+    monkeypatch.setattr(staging.Staging, "_set_cache", lambda self, kib: sizes.append(kib) or set_cache(self, kib))
+    rows = [(f"urn:s{n % distinct}", "urn:p", f"urn:o{n % distinct}") for n in range(300)]
+    with KnowledgeBase.open() as kb:
+        assert kb.load(written(tmp_path / "a.nt", rows)) == min(300, distinct)
+    assert max(sizes) == caches * files.CACHE_KIB
