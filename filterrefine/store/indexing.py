@@ -14,7 +14,7 @@ MOST_INDEXED_AT_ONCE = 16_000_000
 # In whatever order the first statements come, they show how quick this machine is. The costs below are multiples of
 # theirs: that of as many in a sorted slice, without the index and with it, and the loss at which sorting takes over.
 SAMPLE = 150_000
-SORTED_COST, SORTED_COST_WITH_INDEX, MOST_LOST = 2.3, 3.6, 8
+SORTED_COST, SORTED_COST_WITH_INDEX, MOST_LOST = 3, 5, 8
 
 
 class Insertion:

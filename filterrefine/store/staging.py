@@ -26,10 +26,10 @@ from filterrefine.terms import Triple, is_blank
 
 T = TypeVar("T")
 
-# The page cache grows by its usual size with each so many statements that are not in order. For those that are, a
-# larger one is only slower.
+# The page cache grows by its usual size with each so many statements. Those that come in order use few pages at a
+# time, and a cache that is larger than those is slower.
 STATEMENTS_FOR_A_CACHE = 8_000_000
-_MOST_CACHES = 6
+_MOST_CACHES, _MOST_CACHES_IN_ORDER = 6, 2
 _FORGET_DOCUMENT = """
     DELETE FROM document
     WHERE g = ?2 AND (
@@ -71,6 +71,11 @@ class Staging:
     def release_cache(self) -> None:
         """A sort takes as much memory again as the cache has."""
         self._set_cache(files.CACHE_KIB)
+
+    def _grow_cache(self) -> None:
+        for_all = min(self._count // STATEMENTS_FOR_A_CACHE, _MOST_CACHES_IN_ORDER)
+        for_others = min((self._count - self._in_order) // STATEMENTS_FOR_A_CACHE, _MOST_CACHES)
+        self._set_cache(max(1, for_all, for_others) * files.CACHE_KIB)
 
     def _set_cache(self, kib: int) -> None:
         if kib != self._cache_kib:
@@ -171,8 +176,7 @@ class Staging:
                 if isinstance(message, Numbered):
                     take(sources[len(summaries)], message)
                     self._count += message.size
-                    steps = min(max(1, (self._count - self._in_order) // STATEMENTS_FOR_A_CACHE), _MOST_CACHES)
-                    self._set_cache(steps * files.CACHE_KIB)
+                    self._grow_cache()
                     self._progress("reading statements", self._count, None)
                 else:
                     summaries.append(message)

@@ -120,8 +120,8 @@ def test_ranges_of_ids_leave_nobody_out(monkeypatch, seed):
         agreement.assert_same_types(kb, agreement.WholeAbox(axioms))
 
 
-@pytest.mark.parametrize(("distinct", "caches"), [(1000, 1), (25, 6)])
-def test_the_cache_grows_only_where_terms_come_again(tmp_path, monkeypatch, distinct, caches):
+@pytest.mark.parametrize(("distinct", "caches"), [(1000, 2), (25, 6)])
+def test_the_cache_grows_most_where_terms_come_again(tmp_path, monkeypatch, distinct, caches):
     monkeypatch.setattr(indexing, "SAMPLE", 1000)
     monkeypatch.setattr(dictionary, "REMEMBERED_TERMS", 0)
     sizes, set_cache = [], staging.Staging._set_cache
