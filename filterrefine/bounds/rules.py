@@ -190,6 +190,7 @@ class PossibleRules:
         if self._matches_everywhere or self._gains is None:
             self._bodies.advance(scope)
             return self._undecided
+        # Where the mark itself is stale, the stored matches are sought again as well.
         of_old_matches = self._gains.stale & {layer.program.ruled}
         causes = {rule: of_old_matches.union(name for _, name in rule.body.names) for rule in self._undecided}
         gained, gainers = self._gains.find(Names().union(*causes.values()), scope)
@@ -199,7 +200,7 @@ class PossibleRules:
             self._bodies.advance(gainers)
             return rules
         if isinstance(layer, QueryLayer) and layer.labels.limit is not None:
-            raise TooWideError
+            raise TooWideError  # any other body is matched against everyone
         self._bodies, self._matches_everywhere = RuleBodies(layer, "upper", self._undecided), True
         return self._advance(None)
 

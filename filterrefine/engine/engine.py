@@ -273,7 +273,9 @@ class Engine:
         """The goal need only be right for the representatives `among`."""
         chosen, summary, few = context.options.filter, None, 0
         if narrow and _takes_shortcuts(context):
-            found = None if among is None else bool(among) and self.layers.around(concept, among, context)
+            if among == ():
+                return self._decided_goal(False, concept, subject)
+            found = self.layers.around(concept, among, context) if among else None
             if isinstance(found, bool):
                 return self._decided_goal(found, concept, subject)
             if found:

@@ -230,7 +230,8 @@ class Layers:
     def around(self, concept: Concept, nodes: tuple[int, ...], context: CallContext) -> bool | tuple[Layer, int] | None:
         """Decide the concept for these representatives alone, if that is quicker than for everyone; otherwise None.
 
-        The bounds around a single one may tell whether it is an instance. If not, this gives a layer and a name in it.
+        The bounds around a single one may tell whether it is an instance. If not, this gives a layer and a name in it,
+        which stands for the concept only among them.
         """
         if not self.few or self._stored_name(concept) is not None:
             return None

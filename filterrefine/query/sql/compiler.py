@@ -21,6 +21,7 @@ from filterrefine.query.run import Gaps
 from filterrefine.query.sql import nesting, paths, selects, tables
 from filterrefine.query.sql.builder import FEW_ROWS, Builder, Scope
 from filterrefine.query.sql.conjunctions import conjunction
+from filterrefine.query.sql.emptiness import is_empty_join
 from filterrefine.query.sql.estimates import Estimates, Weighed
 from filterrefine.query.sql.expressions import SOLUTION, Expressions, has_labelled_blank
 from filterrefine.query.sql.protocol import DEEPEST_SUBQUERY, Filter, take
@@ -154,10 +155,10 @@ class Compiler:
                 unjoined = [other for other in unjoined if other is not element]
                 if unjoined and gaps.reasons != before.reasons:
                     # Nothing is missing from a join with a pattern that has no solution.
-                    if self._has_no_solution(builder, a.Group(unjoined)):
+                    if is_empty_join(self, builder, unjoined):
                         gaps.reasons, gaps.undecided = before.reasons, before.undecided
                         builder.where("0")
-                    unjoined = []
+                    unjoined = []  # the group gets one try
             elif isinstance(element, a.Optional):
                 scope |= self._optional(builder, scope, element)
             elif isinstance(element, a.Minus):
@@ -169,15 +170,6 @@ class Compiler:
         self.filter(builder, scope, [one.expression for one in pending])
         self.filter(builder, scope, itertools.filterfalse(_is_movable, node.filters))
         return scope
-
-    def _has_no_solution(self, builder: Builder, node: a.Node) -> bool:
-        """False also where that is not known, or could depend on the row or on chance."""
-        run, gaps = builder.workspace.run, Gaps()
-        varies = self.has_fresh_values or not all(column.constant for column in builder.fixed.values())
-        if varies or run.caveats or run.context.deadline.passed():
-            return False
-        found = selects.solutions(self, builder.workspace, a.Select(node, [], limit=1), builder.fixed, gaps)
-        return not (list(found) or gaps)
 
     def _in_order(self, elements: Sequence[a.Element], given: Scope, scope: Scope) -> Iterable[a.Element]:
         """Patterns that follow each other can be joined in any order. The caller adds to `scope` as it goes."""

@@ -23,7 +23,8 @@ from tests.support.stores import local_names, open_kb
 def postponing(few=1_000):
     """Every class expression counts as broad. Yields the function that anchors one, to see its calls."""
     anchor = patch.object(layers.Layers, "_anchor", autospec=True, side_effect=layers.Layers._anchor)
-    broad = patch.multiple(layers.Layers, few=few, reaches_more=lambda *_, **__: True)
+    # A plain value would be hidden by the one that an earlier query has cached.
+    broad = patch.multiple(layers.Layers, few=property(lambda _: few), reaches_more=lambda *_, **__: True)
     with broad, patch.object(layers, "ISLANDS_FOR_A_LAYER", 0), anchor as anchoring:
         yield anchoring
 
@@ -110,6 +111,14 @@ def test_more_values_than_were_expected():
     atoms = [PropertyAtom(NS + "r", NS + "hub", X), ClassAtom(concept_of("s some B"), X)]
     with open_kb(axioms_of("; ".join([*edges, "c Type B"]))) as kb, postponing(few=3):
         assert len(agreement.exact_rows(kb, atoms, [X])) == 6
+
+
+def test_values_that_are_drawn_by_chance():
+    query = f"""PREFIX : <{NS}> SELECT ?x {{
+        {{ VALUES ?x {{ :a :b }} FILTER(RAND() < 0.5) }} ?x a [ owl:onProperty :r ; owl:someValuesFrom :B ]
+    }}"""
+    with open_kb(axioms_of("a r c; c Type B; b r h")) as kb, postponing():
+        assert set(local_names(x for _ in range(60) for (x,) in kb.sparql(query))) == {"a"}
 
 
 def test_more_expressions_than_layers_are_kept():
