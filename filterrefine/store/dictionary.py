@@ -36,7 +36,7 @@ def intern(store: Store, texts: Sequence[str]) -> list[int]:
     return ids
 
 
-def _insert_missing(store: Store, texts: Sequence[str], ids: list[int]) -> list[int]:
+def _insert_missing(store: Store, texts: Sequence[str], ids: list[int], *, may_be_stored: bool = False) -> list[int]:
     """Put an unused id in the place of each 0, and store its text. Returns the places of those stored before."""
     lowest, highest = extremes = store.execute(_EXTREMES).fetchone()
     literals, others = list[str](), list[str]()
@@ -48,8 +48,8 @@ def _insert_missing(store: Store, texts: Sequence[str], ids: list[int]) -> list[
         else:
             others.append(text)
             ids[position] = highest + len(others)
-    # With OR IGNORE, SQLite keeps no journal to undo the one statement. Any failure undoes the whole transaction.
-    insert = "INSERT OR IGNORE INTO term SELECT ? + key, value FROM json_each(?)"
+    # With either, SQLite keeps no journal to undo the one statement. Any failure undoes the whole transaction.
+    insert = f"INSERT OR {'IGNORE' if may_be_stored else 'FAIL'} INTO term SELECT ? + key, value FROM json_each(?)"
     inserted = store.execute(insert, (lowest - len(literals), _as_json(literals[::-1]))).rowcount
     inserted += store.execute(insert, (highest + 1, _as_json(others))).rowcount
     if inserted == len(missing):
@@ -74,7 +74,7 @@ class Interner:
         ids = list(map(self._repeated.get, texts, repeat(0)))
         unknown = ids.count(0)
         if self.expects_new:
-            places = _insert_missing(self._store, texts, ids)
+            places = _insert_missing(self._store, texts, ids, may_be_stored=True)
         else:
             places = sorted(_places_of_zeros(ids), key=texts.__getitem__)  # as in the index
         doubtful = [texts[position] for position in places]

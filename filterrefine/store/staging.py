@@ -61,7 +61,7 @@ class Staging:
 
     @contextmanager
     def growing_cache(self) -> Iterator[None]:
-        """Staging may enlarge the page cache, for terms that come in no order. That lasts no longer than this block."""
+        """Staging enlarges the page cache for very many statements. That lasts no longer than this block."""
         try:
             yield
         finally:
@@ -138,7 +138,7 @@ class Staging:
         store.executemany(_FORGET_DOCUMENT, rows)
 
     def note_malformations(self, malformations: Iterable[Malformation]) -> None:
-        """Add to `flaws` those in which a staged statement takes part."""
+        """Add to `flaws` those in which a statement that was read takes part."""
         new = [one for one in malformations if one not in self._noted]
         origins = self.origins(triple for one in new for triple in one.statements)
         for one in new:
@@ -162,9 +162,8 @@ class Staging:
         if not self._left_out:
             return staged
         select = "SELECT 1 FROM triple WHERE (s, p, o) = (?, ?, ?)"
-        return {
-            triple: self._left_out.name for ids, triple in by_ids.items() if self._store.scalar(select, *ids)
-        } | staged
+        stored = [triple for ids, triple in by_ids.items() if self._store.scalar(select, *ids)]
+        return dict.fromkeys(stored, self._left_out.name) | staged
 
     def _stage(
         self, sources: Sequence[Source], placement: Placement, take: Callable[[Source, Numbered], object]
