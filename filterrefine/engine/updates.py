@@ -91,6 +91,7 @@ def _add(
             store.execute(f"DELETE FROM staged WHERE {quads.IS_STORED}")
         insertion.finish(staging.waiting)
         staging.release_cache()
+        store.execute(TRIPLE_INDEX)
     try:
         _follow(store, insertion.added, context, new_literals_below)
     except LimitError as error:

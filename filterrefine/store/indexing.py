@@ -5,20 +5,17 @@ from __future__ import annotations
 import time
 from collections.abc import Sequence
 
-from filterrefine.store.format import TRIPLE_INDEX
 from filterrefine.store.store import Store
 
 SLICE = 2_000_000  # statements that are sorted at once
-# SQLite maps the files of a sort into memory, at about 13 bytes a statement, and a new index is one sort.
-MOST_INDEXED_AT_ONCE = 16_000_000
 # In whatever order the first statements come, they show how quick this machine is. The costs below are multiples of
-# theirs: that of as many in a sorted slice, without the index and with it, and the loss at which sorting takes over.
+# theirs: that of as many in a sorted slice, and the loss at which sorting takes over.
 SAMPLE = 150_000
-SORTED_COST, SORTED_COST_WITH_INDEX, MOST_LOST = 3, 5, 8
+SORTED_COST, MOST_LOST = 3, 8
 
 
 class Insertion:
-    """For one load.
+    """For one load. It drops the index by object of an empty store, and the caller builds that afterwards.
 
     An empty store takes statements as they are read, for as long as that is quicker than sorting them. Where those
     about one subject come together it stays so, since few pages are in use at a time.
@@ -43,23 +40,17 @@ class Insertion:
             return False
         before, rows = self._ahead, len(triples) // 3
         self._ahead += rows
-        if has_index := self._ahead > MOST_INDEXED_AT_ONCE:
-            self._store.execute(TRIPLE_INDEX)
         start = time.thread_time()
         self.added += self._store.insert_flat("triple (s, p, o)", 3, triples, skips_stored=True)
         spent = time.thread_time() - start
         if before < SAMPLE:
             self._sample += spent
         else:
-            sorted_cost = (SORTED_COST_WITH_INDEX if has_index else SORTED_COST) * self._sample * rows / SAMPLE
-            self._loss = max(0.0, self._loss + spent - sorted_cost)
+            self._loss = max(0.0, self._loss + spent - SORTED_COST * self._sample * rows / SAMPLE)
         return True
 
     def finish(self, rowids: range) -> None:
-        """Insert these rows of `staged` in sorted slices, and see to the index."""
-        if self._ahead + len(rowids) > MOST_INDEXED_AT_ONCE:
-            self._store.execute(TRIPLE_INDEX)
+        """Insert these rows of `staged` in sorted slices."""
         rows = "SELECT p, s, o FROM staged WHERE rowid >= ? AND rowid < ? ORDER BY p, s, o"
         for first in rowids[::SLICE]:
             self.added += self._store.execute(f"INSERT OR IGNORE INTO triple {rows}", (first, first + SLICE)).rowcount
-        self._store.execute(TRIPLE_INDEX)

@@ -39,16 +39,12 @@ def low_thresholds(monkeypatch):
     monkeypatch.setattr(indexing, "SAMPLE", 33)
     monkeypatch.setattr(indexing, "MOST_LOST", 1)
     monkeypatch.setattr(indexing, "SORTED_COST", 0)
-    monkeypatch.setattr(indexing, "SORTED_COST_WITH_INDEX", 0)
     monkeypatch.setattr(staging, "STATEMENTS_FOR_A_CACHE", 20)
 
 
-@pytest.mark.parametrize("at_once", [0, 50, 130, 1000])
 @pytest.mark.parametrize(("sorted_cost", "sliced"), [(0, 80), (2, 0)])
-def test_slices_leave_nothing_out(tmp_path, monkeypatch, at_once, sorted_cost, sliced):
-    monkeypatch.setattr(indexing, "MOST_INDEXED_AT_ONCE", at_once)
+def test_slices_leave_nothing_out(tmp_path, monkeypatch, sorted_cost, sliced):
     monkeypatch.setattr(indexing, "SORTED_COST", sorted_cost)
-    monkeypatch.setattr(indexing, "SORTED_COST_WITH_INDEX", sorted_cost)
     waiting, finish = [], indexing.Insertion.finish
     monkeypatch.setattr(indexing.Insertion, "finish", lambda self, rows: waiting.append(rows) or finish(self, rows))
     with KnowledgeBase.open(tmp_path / "kb.db") as kb:
