@@ -160,7 +160,7 @@ class LowerSeeds:
         if place == _OBJECT:
             condition = "t.o > 0"
         return f"""
-            SELECT t.{column} id, r.message
+            SELECT t.{column}, r.message
             FROM edge_rule r CROSS JOIN {table} t
             WHERE r.place = {place} AND t.p = r.p AND {condition}
         """
